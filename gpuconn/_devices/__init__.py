@@ -1,0 +1,19 @@
+"""The bottom layer: arrays, launches and counters, alike on the CPU and on CUDA."""
+
+from .base import MAX_VERTICES, NONE, Array, Csr, Device, PairQueue, Queue, RankedSet
+from .cpu import CPU
+from .run import Progress, Run
+
+__all__ = [
+    "CPU",
+    "MAX_VERTICES",
+    "NONE",
+    "Array",
+    "Csr",
+    "Device",
+    "PairQueue",
+    "Progress",
+    "Queue",
+    "RankedSet",
+    "Run",
+]

@@ -1,0 +1,3 @@
+from typing import Any
+
+def launch(name: str, threads: int, slots: list[Any], /) -> None: ...

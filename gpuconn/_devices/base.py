@@ -1,0 +1,66 @@
+"""What a device offers, and Python's side of the structs in kernels/core/types.cuh."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from types import ModuleType
+from typing import Any, NamedTuple, TypeAlias
+
+from numpy.typing import DTypeLike, NDArray
+
+from .signatures import Kernel
+
+Array: TypeAlias = Any  # A NumPy array on the CPU, and a CuPy array on a GPU.
+
+NONE = -1
+MAX_VERTICES = 2**31 - 1
+
+
+class Csr(NamedTuple):
+    offsets: Array
+    targets: Array
+    n: int
+
+    @property
+    def m(self) -> int:
+        return int(self.targets.size)
+
+    @property
+    def work(self) -> int:
+        return self.n + self.m
+
+
+class Queue(NamedTuple):
+    items: Array
+    size: Array
+
+
+class PairQueue(NamedTuple):
+    items: Array
+    size: Array
+
+
+class RankedSet(NamedTuple):
+    bits: Array
+    totals: Array
+
+
+class Device(ABC):
+    name: str
+    is_gpu: bool
+    sweeps_per_read: int  # How many sweeps a host loop queues before it looks at their counters.
+    xp: ModuleType  # NumPy or CuPy.
+
+    @abstractmethod
+    def activate(self) -> AbstractContextManager[Any]:
+        """Make this the current device. All the calls below need that."""
+
+    @abstractmethod
+    def empty(self, count: int, dtype: DTypeLike) -> Array: ...
+
+    @abstractmethod
+    def launch(self, kernel: Kernel, work: int, arguments: Sequence[Any]) -> None:
+        """Run a kernel. `work` sizes the grid or the team; any value gives the same result."""
+
+    @abstractmethod
+    def to_host(self, array: Array) -> NDArray[Any]: ...

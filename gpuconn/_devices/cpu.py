@@ -1,0 +1,61 @@
+"""The CPU device: the kernels, built by the host compiler, on a pool of threads."""
+
+import os
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from . import _host
+from .base import Array, Device
+from .signatures import Kernel
+
+_WORK_PER_THREAD = 8192  # Less than this is over before another thread has arrived.
+_HUGE_PAGE = 2 << 20
+MOST_THREADS = 1024
+
+
+def thread_count() -> int:
+    """GPUCONN_THREADS, or else the number of CPUs that this process may run on."""
+    setting = os.environ.get("GPUCONN_THREADS", "").strip()
+    if not setting:
+        if hasattr(os, "sched_getaffinity"):
+            return len(os.sched_getaffinity(0))
+        return os.cpu_count() or 1
+    if not setting.isdecimal() or not 1 <= int(setting) <= MOST_THREADS:
+        raise ValueError(
+            f"GPUCONN_THREADS must be a whole number from 1 to {MOST_THREADS}, not {setting!r}"
+        )
+    return int(setting)
+
+
+class CpuDevice(Device):
+    name = "cpu"
+    is_gpu = False
+    sweeps_per_read = 1
+    xp = np
+
+    def activate(self) -> AbstractContextManager[Any]:
+        return nullcontext()
+
+    def empty(self, count: int, dtype: DTypeLike) -> Array:
+        size = count * np.dtype(dtype).itemsize
+        if size < _HUGE_PAGE:
+            return np.empty(count, dtype)
+        # NumPy asks for huge pages from 4 MiB up, but only aligned stretches can get them.
+        raw = np.empty(size + _HUGE_PAGE, np.uint8)
+        start = -raw.ctypes.data % _HUGE_PAGE
+        return raw[start : start + size].view(dtype)
+
+    def launch(self, kernel: Kernel, work: int, arguments: Sequence[Any]) -> None:
+        wanted = work // _WORK_PER_THREAD
+        threads = min(wanted, thread_count()) if wanted > 1 else 1
+        _host.launch(kernel.name, threads, kernel.flatten(arguments, np.ndarray))
+
+    def to_host(self, array: Array) -> NDArray[Any]:
+        return array
+
+
+CPU = CpuDevice()

@@ -1,0 +1,112 @@
+"""One call's use of a device: its arrays, launches and counters, and the tally of them."""
+
+from collections.abc import Callable
+from types import TracebackType
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from .base import Array, Device
+from .signatures import kernel
+
+Progress: TypeAlias = Callable[[str, int, int], object]
+
+_COUNTER_SLAB = 512  # Counters are zeroed this many at a time, since each zeroing is a launch.
+
+
+class Run:
+    """A context in which its device is current. A library call counts as one launch."""
+
+    def __init__(self, device: Device, progress: Progress | None = None, total: int = 0) -> None:
+        if progress is not None and not callable(progress):
+            raise TypeError(f"progress must be callable, not {type(progress).__name__}")
+        self.device = device
+        self.launches = 0
+        self.host_reads = 0
+        self.rounds = 0
+        self.settled: dict[str, int] = {}
+        self._progress = progress
+        self._total = total
+        self._slab: Array = None
+        self._slab_used = _COUNTER_SLAB
+
+    def __enter__(self) -> Self:
+        self._active = self.device.activate()
+        self._active.__enter__()
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        self._active.__exit__(kind, error, traceback)
+        if isinstance(error, MemoryError) and not str(error).startswith("out of memory on"):
+            advice = "; device='cpu' or 'auto' uses main memory" if self.device.is_gpu else ""
+            detail = str(error) or "an allocation failed"
+            raise MemoryError(f"out of memory on {self.device.name}: {detail}{advice}") from error
+
+    def launch(self, name: str, work: int, *arguments: Any) -> None:
+        self.launches += 1
+        self.device.launch(kernel(name), work, arguments)
+
+    def empty(self, count: int, dtype: DTypeLike = np.int32) -> Array:
+        return self.device.empty(count, dtype)
+
+    def full(self, count: int, value: int, dtype: DTypeLike = np.int32) -> Array:
+        array = self.empty(count, dtype)
+        self.fill(array, value)
+        return array
+
+    def fill(self, array: Array, value: int) -> None:
+        self.launches += 1
+        array.fill(value)
+
+    def convert(self, array: Array, dtype: DTypeLike) -> Array:
+        """A contiguous copy of a vector."""
+        self.launches += 1
+        copy = self.empty(array.size, dtype)
+        self.device.xp.copyto(copy, array, casting="unsafe")
+        return copy
+
+    def accumulate(self, array: Array) -> None:
+        """Replace int64 counts by their running sum."""
+        self.launches += 1
+        self.device.xp.cumsum(array, out=array)
+
+    def sort(self, array: Array) -> None:
+        self.launches += 1
+        array.sort()
+
+    def counters(self, count: int = 1) -> Array:
+        """Fresh int64 zeros on the device."""
+        if self._slab_used + count > _COUNTER_SLAB:
+            self._slab = self.full(max(count, _COUNTER_SLAB), 0, np.int64)
+            self._slab_used = 0
+        self._slab_used += count
+        return self._slab[self._slab_used - count : self._slab_used]
+
+    def fetch(self, array: Array) -> NDArray[Any]:
+        self.host_reads += 1
+        return self.device.to_host(array)
+
+    def read(self, counters: Array) -> list[int]:
+        return self.fetch(counters).tolist()
+
+    def read_one(self, counter: Array) -> int:
+        return self.read(counter)[0]
+
+    def report(self, phase: str) -> None:
+        if self._progress is not None:
+            self._progress(phase, sum(self.settled.values()), self._total)
+
+    def settle(self, phase: str, vertices: int) -> None:
+        """Record that `phase` has placed this many more vertices in their components."""
+        if vertices:
+            self.settled[phase] = self.settled.get(phase, 0) + vertices
+        self.report(phase)
+
+    def settle_rest(self, phase: str) -> None:
+        self.settle(phase, self._total - sum(self.settled.values()))

@@ -1,0 +1,57 @@
+// The operators: all scheduling lives here, and a kernel gives only the rule for an item.
+// Every thread of a launch must call the same operators in the same order.
+//
+//   for_each_index(count, body[, hint])       body(i) for each i below count
+//   find_first(count, result, test)           lifts *result to count - i for the first i that
+//   passes mark_each(count, set, test)               fills a RankedSet, but for the running sum of
+//   totals for_each_edge(graph, rows, visit[, hint]) visit(from, to) for each edge of the rows
+//   for_each_entry(graph, rows, visit)        the same, with the edge's position in place of `to`
+//   find_edge(graph, rows, test, found)       found(from), once or more, if test(from, to) ever
+//   holds spread(graph, frontier, next, run_on, claim)
+//                                             queues each `to` that claim(from, to) wins; with
+//                                             run_on, expands some at once instead of queueing them
+//   deal(keys, count, key_count, cursors, place)
+//                                             place(i, cursors[keys[i]]++) for each i
+//
+// A hint is called a little ahead of the rule, with the index or the edge's target, to prefetch.
+// Appender, Tally, Peak and BitWriter gather results, and publish them when they go out of scope.
+#pragma once
+#include "core/types.cuh"
+
+struct AllRows {};
+
+// The vertices vertex(i) for i below count, skipping NONE.
+template <class Vertex>
+struct ListedRows {
+  i64 count;
+  Vertex vertex;
+};
+
+// The vertices whose bits are set in word(w), which is called once for each word.
+template <class Word>
+struct FlaggedRows {
+  i64 count;
+  Word word;
+};
+
+template <class Vertex>
+DEVICE ListedRows<Vertex> listed_rows(i64 count, Vertex vertex) {
+  return {count, vertex};
+}
+template <class Word>
+DEVICE FlaggedRows<Word> flagged_rows(const Csr& graph, Word word) {
+  return {graph.n, word};
+}
+DEVICE auto queued_rows(Queue queue) {
+  return listed_rows(*queue.size, [=](i64 i) { return queue.items[i]; });
+}
+
+struct NoHint {
+  DEVICE void operator()(i64) const {}
+};
+
+#ifdef __CUDACC__
+#include "core/operators_cuda.cuh"
+#else
+#include "core/operators_host.h"
+#endif

@@ -1,0 +1,250 @@
+// The operators on the host. Every thread of a launch runs the kernel and takes chunks of each loop
+// until none is left, so the result never depends on how many threads turn up.
+#pragma once
+#include <cstring>
+#include <type_traits>
+#include <vector>
+
+#include "runtime/pool.h"
+
+constexpr i64 INDEX_CHUNK = 16384;  // Whole cache lines of a bitmap, so that chunks share none.
+constexpr i64 ROW_CHUNK = 4096;
+constexpr i64 AHEAD = 24;         // Iterations between a prefetch and its use.
+constexpr int ROWS_AHEAD = 8;     // The same for whole rows.
+constexpr int BUFFERED = 1024;    // Items that a thread gathers before it touches shared state.
+constexpr int RUN_STEPS = 16384;  // Vertices that a thread expands on its own before it reports.
+constexpr i64 DEALERS = 8;        // Each dealer reads every key, so more would only add traffic.
+
+template <class Body>
+DEVICE void for_each_chunk(i64 count, i64 chunk, Body body) {
+  runtime::Worker& worker = runtime::this_worker();
+  std::atomic<i64>& cursor = worker.next_cursor();
+  while (!worker.interrupted()) {
+    const i64 begin = cursor.fetch_add(chunk, std::memory_order_relaxed);
+    if (begin >= count) return;
+    body(begin, least(count, begin + chunk));
+  }
+}
+
+template <class Item>
+class Appender {
+ public:
+  template <class List>
+  explicit Appender(List list) : items_(list.items), size_(list.size) {}
+  ~Appender() { flush(); }
+  void push(Item item) {
+    buffer_[held_++] = item;
+    if (held_ == BUFFERED) flush();
+  }
+
+ private:
+  void flush() {
+    if (held_ != 0) std::memcpy(items_ + fetch_add(size_, held_), buffer_, held_ * sizeof(Item));
+    held_ = 0;
+  }
+
+  Item* items_;
+  i64* size_;
+  i64 held_ = 0;
+  Item buffer_[BUFFERED];
+};
+
+class Tally {
+ public:
+  explicit Tally(i64* total) : total_(total) {}
+  ~Tally() { fetch_add(total_, sum_); }
+  void add(i64 amount) { sum_ += amount; }
+
+ private:
+  i64* total_;
+  i64 sum_ = 0;
+};
+
+class Peak {
+ public:
+  explicit Peak(i64* result) : result_(result), best_(load(result)) {}
+  ~Peak() { lift(result_, best_); }
+  void offer(i64 value) { best_ = greatest(best_, value); }
+
+ private:
+  i64* result_;
+  i64 best_;
+};
+
+// A word of flagged rows belongs to one chunk, so its only writer needs no atomic.
+DEVICE bool set_row_bit(u32* bits, i64 index) {
+  const u32 word = load(bits + (index >> 5));
+  store(bits + (index >> 5), word | bit_of(index));
+  return !(word & bit_of(index));
+}
+
+// Each thread writes a bitmap of its own: no atomic, no branch and no cache line in dispute.
+class BitWriter {
+ public:
+  BitWriter(u32* bits, i64 count) : shared_(bits), own_(word_count(count)) {}
+  ~BitWriter() {
+    for (size_t w = 0; w < own_.size(); ++w) {
+      if (own_[w] != 0 && (own_[w] & ~load(shared_ + w))) fetch_or(shared_ + w, own_[w]);
+    }
+  }
+  void set(i64 index) { own_[index >> 5] |= bit_of(index); }
+
+ private:
+  u32* shared_;
+  std::vector<u32> own_;
+};
+
+template <class Body, class Hint = NoHint>
+DEVICE void for_each_index(i64 count, Body body, Hint hint = {}) {
+  for_each_chunk(count, INDEX_CHUNK, [&](i64 begin, i64 end) {
+    for (i64 i = begin; i < end; ++i) {
+      if (!std::is_same_v<Hint, NoHint> && i + AHEAD < end) hint(i + AHEAD);
+      body(i);
+    }
+  });
+}
+
+template <class Test>
+DEVICE void find_first(i64 count, i64* result, Test test) {
+  for_each_chunk(count, 4 * INDEX_CHUNK, [&](i64 begin, i64 end) {
+    int any = 0;  // A loop without an exit can be vectorised.
+    for (i64 i = begin; i < end; ++i) any |= test(i);
+    if (!any) return;
+    while (begin < end && !test(begin)) ++begin;
+    lift(result, count - begin);
+  });
+}
+
+template <class Test>
+DEVICE void mark_each(i64 count, RankedSet set, Test test) {
+  for_each_chunk(count, INDEX_CHUNK, [&](i64 begin, i64 end) {
+    for (i64 base = begin; base < end; base += 32) {
+      u32 word = 0;
+      const int width = int(least<i64>(32, end - base));
+      for (int bit = 0; bit < width; ++bit) word |= u32(bool(test(base + bit))) << bit;
+      set.bits[base >> 5] = word;
+      set.totals[base >> 5] = count_bits(word);
+    }
+  });
+}
+
+// Each dealer owns a range of keys. That needs no atomics, and keeps equal keys in their order.
+template <class Place>
+DEVICE void deal(const int* keys, i64 count, i64 key_count, i64* cursors, Place place) {
+  runtime::Worker& worker = runtime::this_worker();
+  const i64 dealers = least<i64>(DEALERS, worker.threads());
+  for_each_chunk(key_count, (key_count + dealers - 1) / dealers, [&](i64 low, i64 high) {
+    int mine[BUFFERED];
+    i64 slots[BUFFERED];
+    for (i64 base = 0; base < count && !worker.interrupted(); base += BUFFERED) {
+      const int* batch = keys + base;
+      const int width = int(least<i64>(BUFFERED, count - base));
+      int held = 0;
+      for (int i = 0; i < width; ++i) {
+        mine[held] = i;
+        held += u64(batch[i] - low) < u64(high - low);
+      }
+      for (int k = 0; k < held; ++k) {
+        if (k + AHEAD < held) prefetch(cursors + batch[mine[k + AHEAD]]);
+        slots[k] = cursors[batch[mine[k]]]++;
+      }
+      for (int k = 0; k < held; ++k) place(base + mine[k], slots[k]);
+    }
+  });
+}
+
+template <class Vertex>
+DEVICE int gather_rows(const ListedRows<Vertex>& rows, i64 begin, i64 end, int* gathered) {
+  int held = 0;
+  for (i64 i = begin; i < end; ++i) {
+    gathered[held] = rows.vertex(i);
+    held += gathered[held] != NONE;
+  }
+  return held;
+}
+
+template <class Word>
+DEVICE int gather_rows(const FlaggedRows<Word>& rows, i64 begin, i64 end, int* gathered) {
+  int held = 0;
+  for (i64 base = begin; base < end; base += 32) {
+    for (u32 rest = rows.word(base >> 5); rest != 0; rest &= rest - 1) {
+      gathered[held++] = int(base) + lowest_bit(rest);
+    }
+  }
+  return held;
+}
+
+// Few rows may be long ones, so they go in small chunks: but always whole words of a bitmap.
+DEVICE i64 row_chunk(i64 rows) { return least(ROW_CHUNK, 32 + rows / 2048 * 32); }
+
+template <class Row>
+DEVICE void for_each_row(const Csr& graph, AllRows, Row row) {
+  for_each_chunk(graph.n, row_chunk(graph.n), [&](i64 begin, i64 end) {
+    for (i64 v = begin; v < end; ++v) row(int(v), graph.offsets[v], graph.offsets[v + 1]);
+  });
+}
+
+template <class Rows, class Row>
+DEVICE void for_each_row(const Csr& graph, Rows rows, Row row) {
+  for_each_chunk(rows.count, row_chunk(rows.count), [&](i64 begin, i64 end) {
+    int gathered[ROW_CHUNK];
+    const int held = gather_rows(rows, begin, end, gathered);
+    for (int k = -2 * ROWS_AHEAD; k < held; ++k) {
+      if (k + 2 * ROWS_AHEAD < held) prefetch(graph.offsets + gathered[k + 2 * ROWS_AHEAD]);
+      if (u32(k + ROWS_AHEAD) < u32(held)) {
+        const i64* bounds = graph.offsets + gathered[k + ROWS_AHEAD];
+        prefetch(graph.targets + bounds[0]);
+        prefetch(graph.targets + least(bounds[0] + 16, bounds[1]));
+      }
+      if (k >= 0) row(gathered[k], graph.offsets[gathered[k]], graph.offsets[gathered[k] + 1]);
+    }
+  });
+}
+
+template <class Rows, class Visit>
+DEVICE void for_each_entry(const Csr& graph, Rows rows, Visit visit) {
+  for_each_row(graph, rows, [&](int from, i64 begin, i64 end) {
+    for (i64 e = begin; e < end; ++e) visit(from, e);
+  });
+}
+
+template <class Rows, class Visit, class Hint = NoHint>
+DEVICE void for_each_edge(const Csr& graph, Rows rows, Visit visit, Hint hint = {}) {
+  const i64 last = graph.offsets[graph.n] - 1;
+  for_each_entry(graph, rows, [&](int from, i64 e) {
+    if (!std::is_same_v<Hint, NoHint>) hint(graph.targets[least(e + AHEAD, last)]);
+    visit(from, graph.targets[e]);
+  });
+}
+
+template <class Rows, class Test, class Found>
+DEVICE void find_edge(const Csr& graph, Rows rows, Test test, Found found) {
+  for_each_row(graph, rows, [&](int from, i64 begin, i64 end) {
+    for (i64 e = begin; e < end; ++e) {
+      if (test(from, graph.targets[e])) return found(from);
+    }
+  });
+}
+
+template <class Claim>
+DEVICE void spread(const Csr& graph, Queue frontier, Queue next, bool run_on, Claim claim) {
+  Appender<int> queued(next);
+  int own[BUFFERED];
+  int held = 0;
+  const auto visit = [&](int from, int to) {
+    if (!claim(from, to)) return;
+    if (run_on && held < BUFFERED) {
+      own[held++] = to;
+    } else {
+      queued.push(to);
+    }
+  };
+  for_each_edge(graph, queued_rows(frontier), visit);
+  for (int step = 0; held > 0 && step < RUN_STEPS; ++step) {
+    const int from = own[--held];
+    for (i64 e = graph.offsets[from]; e < graph.offsets[from + 1]; ++e) {
+      visit(from, graph.targets[e]);
+    }
+  }
+  while (held > 0) queued.push(own[--held]);
+}

@@ -1,0 +1,116 @@
+// What differs between CUDA and the host below the operators: qualifiers, atomics and bit tricks.
+// It includes no SDK header, so NVRTC compiles it as it stands.
+//
+// A location that another thread may write during the same launch goes through these accessors.
+// All are relaxed: no kernel passes data between threads through more than one word.
+#pragma once
+
+using i64 = long long;
+using u64 = unsigned long long;
+using u32 = unsigned int;
+using u8 = unsigned char;
+
+#ifdef __CUDACC__
+
+#define DEVICE __device__ __forceinline__
+
+template <class T>
+DEVICE T load(const T* at) {
+  return *static_cast<const volatile T*>(at);
+}
+template <class T>
+DEVICE void store(T* at, T value) {
+  *static_cast<volatile T*>(at) = value;
+}
+template <class T>
+DEVICE T compare_and_swap(T* at, T expected, T value) {
+  return atomicCAS(at, expected, value);
+}
+DEVICE i64 compare_and_swap(i64* at, i64 expected, i64 value) {
+  return atomicCAS(reinterpret_cast<u64*>(at), u64(expected), u64(value));
+}
+DEVICE u32 exchange(u32* at, u32 value) { return atomicExch(at, value); }
+DEVICE int fetch_add(int* at, int amount) { return atomicAdd(at, amount); }
+DEVICE i64 fetch_add(i64* at, i64 amount) {
+  return atomicAdd(reinterpret_cast<u64*>(at), u64(amount));
+}
+DEVICE u32 fetch_or(u32* at, u32 bits) { return atomicOr(at, bits); }
+
+// Both say whether they changed the word. The plain load spares most calls the atomic.
+template <class T>
+DEVICE bool lower(T* at, T value) {
+  return value < load(at) && value < atomicMin(at, value);
+}
+template <class T>
+DEVICE bool lift(T* at, T value) {
+  return value > load(at) && value > atomicMax(at, value);
+}
+
+DEVICE int count_bits(u32 word) { return __popc(word); }
+DEVICE int lowest_bit(u32 word) { return __ffs(word) - 1; }
+DEVICE void prefetch(const void*) {}
+
+// Hooking by id would turn a path of consecutive ids into one chain, for a single lane to walk.
+constexpr bool HOOK_BY_HASH = true;
+
+#else
+
+#define DEVICE inline __attribute__((always_inline))
+#define __global__ __attribute__((flatten))
+
+template <class T>
+DEVICE T load(const T* at) {
+  return __atomic_load_n(at, __ATOMIC_RELAXED);
+}
+template <class T>
+DEVICE void store(T* at, T value) {
+  __atomic_store_n(at, value, __ATOMIC_RELAXED);
+}
+template <class T>
+DEVICE T compare_and_swap(T* at, T expected, T value) {
+  __atomic_compare_exchange_n(at, &expected, value, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED);
+  return expected;
+}
+DEVICE u32 exchange(u32* at, u32 value) { return __atomic_exchange_n(at, value, __ATOMIC_RELAXED); }
+DEVICE int fetch_add(int* at, int amount) {
+  return __atomic_fetch_add(at, amount, __ATOMIC_RELAXED);
+}
+DEVICE i64 fetch_add(i64* at, i64 amount) {
+  return __atomic_fetch_add(at, amount, __ATOMIC_RELAXED);
+}
+DEVICE u32 fetch_or(u32* at, u32 bits) { return __atomic_fetch_or(at, bits, __ATOMIC_RELAXED); }
+
+template <class T>
+DEVICE bool lower(T* at, T value) {
+  for (T seen = load(at); value < seen; seen = load(at)) {
+    if (compare_and_swap(at, seen, value) == seen) return true;
+  }
+  return false;
+}
+template <class T>
+DEVICE bool lift(T* at, T value) {
+  for (T seen = load(at); value > seen; seen = load(at)) {
+    if (compare_and_swap(at, seen, value) == seen) return true;
+  }
+  return false;
+}
+
+// Baseline x86-64 has no such instruction, and the builtin would be a library call.
+DEVICE int count_bits(u32 word) {
+  word -= (word >> 1) & 0x55555555u;
+  word = (word & 0x33333333u) + ((word >> 2) & 0x33333333u);
+  return (((word + (word >> 4)) & 0x0f0f0f0fu) * 0x01010101u) >> 24;
+}
+DEVICE int lowest_bit(u32 word) { return __builtin_ctz(word); }
+DEVICE void prefetch(const void* at) { __builtin_prefetch(at); }
+
+// Hooking by id keeps neighbouring ids in cache, and leaves each set's smallest vertex as its root.
+constexpr bool HOOK_BY_HASH = false;
+
+#endif
+
+// Exactly one of the threads that try it moves a word from `expected` to `value`.
+template <class T>
+DEVICE bool claim(T* at, T expected, T value) {
+  return load(at) == expected && compare_and_swap(at, expected, value) == expected;
+}

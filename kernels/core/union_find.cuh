@@ -1,0 +1,65 @@
+// Lock-free union-find, and the two passes of Afforest (Sutton, Ben-Nun and Barak, IPDPS 2018).
+//
+// A root is hooked only under a vertex that precedes it, so no cycle can form. Any other store to
+// parent[v] writes one of v's ancestors, so whichever of two racing stores lands is right.
+#pragma once
+#include "core/operators.cuh"
+
+constexpr int SAMPLED_EDGES =
+    2;  // For each vertex. Enough for a giant to show, where there is one.
+
+DEVICE bool precedes(int a, int b) { return HOOK_BY_HASH ? scramble(a) < scramble(b) : a < b; }
+
+// Halves the path as it goes.
+DEVICE int find_root(int* parent, int v) {
+  for (;;) {
+    const int up = load(parent + v);
+    const int above = load(parent + up);
+    if (up == above) return up;
+    store(parent + v, above);
+    v = above;
+  }
+}
+
+// Returns the root that was hooked, or NONE if the two were together already.
+DEVICE int unite(int* parent, int a, int b) {
+  for (;;) {
+    a = find_root(parent, a);
+    b = find_root(parent, b);
+    if (a == b) return NONE;
+    const bool a_stays = precedes(a, b);
+    const int hooked = a_stays ? b : a;
+    if (compare_and_swap(parent + hooked, hooked, a_stays ? a : b) == hooked) return hooked;
+  }
+}
+
+// link(from, to) for the first edges of each vertex.
+template <class Link>
+DEVICE void link_sample(const Csr& graph, int* parent, Link link) {
+  const auto for_each_sampled = [&](i64 v, auto visit) {
+    const i64 end = least(graph.offsets[v + 1], graph.offsets[v] + SAMPLED_EDGES);
+    for (i64 e = graph.offsets[v]; e < end; ++e) visit(graph.targets[e]);
+  };
+  for_each_index(
+      graph.n, [&](i64 v) { for_each_sampled(v, [&](int to) { link(int(v), to); }); },
+      [&](i64 v) {
+        prefetch(graph.targets + graph.offsets[least(v + 16, graph.n)]);
+        for_each_sampled(v, [&](int to) { prefetch(parent + to); });
+      });
+}
+
+// link(from, to) for each edge that may still join two sets. An edge into the giant may be stored
+// only in the giant's rows, so those are read too; but a bitmap answers for most of them.
+template <class Link>
+DEVICE void link_rest(const Csr& graph, const u32* giant, int* parent, Link link) {
+  const auto link_apart = [&](int from, int to) {
+    if (load(parent + from) != load(parent + to)) link(from, to);
+  };
+  if (giant != nullptr) {
+    for_each_edge(graph, AllRows{}, [&](int from, int to) {
+      if (!(has_bit(giant, from) & has_bit(giant, to))) link_apart(from, to);
+    });
+  } else {
+    for_each_edge(graph, AllRows{}, link_apart, [&](i64 to) { prefetch(parent + to); });
+  }
+}

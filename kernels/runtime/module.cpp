@@ -1,0 +1,78 @@
+// gpuconn._devices._host: launches a kernel on the CPU, without the GIL.
+#include <Python.h>
+
+#include "runtime/pool.h"
+#include "runtime/registry.h"
+
+namespace {
+
+constexpr Py_ssize_t MOST_SLOTS = 32;
+
+// Holds each array's buffer for as long as the kernel runs.
+class Arguments {
+ public:
+  ~Arguments() {
+    while (held_ > 0) PyBuffer_Release(&buffers_[--held_]);
+  }
+
+  bool add(PyObject* value) {
+    if (PyLong_Check(value)) {
+      slots_[count_++] = PyLong_AsLongLong(value);
+      return !PyErr_Occurred();
+    }
+    if (PyObject_GetBuffer(value, &buffers_[held_], PyBUF_SIMPLE) != 0) return false;
+    slots_[count_++] = reinterpret_cast<runtime::Slot>(buffers_[held_++].buf);
+    return true;
+  }
+
+  const runtime::Slot* slots() const { return slots_; }
+
+ private:
+  runtime::Slot slots_[MOST_SLOTS];
+  Py_buffer buffers_[MOST_SLOTS];
+  int count_ = 0;
+  int held_ = 0;
+};
+
+PyObject* launch(PyObject*, PyObject* args) {
+  const char* name;
+  int threads;
+  PyObject* values;
+  if (!PyArg_ParseTuple(args, "siO!", &name, &threads, &PyList_Type, &values)) return nullptr;
+  const auto found = runtime::kernels().find(name);
+  const Py_ssize_t count = PyList_Size(values);
+  if (found == runtime::kernels().end() || Py_ssize_t(found->second.slots) != count ||
+      count > MOST_SLOTS) {
+    return PyErr_Format(PyExc_TypeError, "no kernel %s takes %zd slots", name, count);
+  }
+  Arguments arguments;
+  for (Py_ssize_t i = 0; i < count; ++i) {
+    if (!arguments.add(PyList_GetItem(values, i))) return nullptr;
+  }
+
+  PyThreadState* interpreter = PyEval_SaveThread();
+  runtime::Launch job;
+  job.threads = threads;
+  job.kernel = [&] { found->second.call(arguments.slots()); };
+  job.should_stop = [&] {
+    PyEval_RestoreThread(interpreter);
+    const bool raised = PyErr_CheckSignals() != 0;
+    interpreter = PyEval_SaveThread();
+    return raised;
+  };
+  runtime::run(job);
+  PyEval_RestoreThread(interpreter);
+
+  if (PyErr_Occurred()) return nullptr;
+  if (job.out_of_memory) return PyErr_NoMemory();
+  Py_RETURN_NONE;
+}
+
+PyMethodDef methods[] = {{"launch", launch, METH_VARARGS, "launch(name, threads, slots)"}, {}};
+
+PyModuleDef definition = {
+    PyModuleDef_HEAD_INIT, "_host", nullptr, -1, methods, nullptr, nullptr, nullptr, nullptr};
+
+}  // namespace
+
+PyMODINIT_FUNC PyInit__host() { return PyModule_Create(&definition); }

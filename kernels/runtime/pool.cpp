@@ -1,0 +1,129 @@
+#include "runtime/pool.h"
+
+#include <pthread.h>
+
+#include <condition_variable>
+#include <mutex>
+#include <new>
+#include <system_error>
+#include <thread>
+
+namespace runtime {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+// Launches come in bursts, and waking a sleeping thread takes longer than many of them run.
+constexpr auto SPIN_TIME = std::chrono::microseconds(200);
+constexpr auto ASK_INTERVAL = std::chrono::milliseconds(50);
+
+thread_local Worker* current_worker = nullptr;
+
+template <class Done>
+void spin_until(Done done) {
+  const auto deadline = Clock::now() + SPIN_TIME;
+  while (!done() && Clock::now() < deadline) std::this_thread::yield();
+}
+
+class Pool {
+ public:
+  void run(Launch& launch) {
+    const bool shared = launch.threads > 1 && open(launch);
+    if (!shared) launch.threads = 1;
+    Worker caller(launch, true);
+    caller.run();
+    if (shared) close(caller);
+  }
+
+ private:
+  // Fails when another caller has the pool. That caller already keeps the cores busy.
+  bool open(Launch& launch) {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    if (launch_ != nullptr) return false;
+    try {
+      for (; helpers_ < launch.threads - 1; ++helpers_) std::thread([this] { help(); }).detach();
+    } catch (const std::exception&) {
+      // The system gives no more threads, and the launch is correct with any number.
+    }
+    launch_ = &launch;
+    seats_ = launch.threads - 1;
+    ++opened_;
+    work_posted_.notify_all();
+    return true;
+  }
+
+  void close(Worker& caller) {
+    std::unique_lock<std::mutex> lock(mutex_);
+    seats_ = 0;
+    lock.unlock();
+    const auto idle = [this] { return working_ == 0; };
+    spin_until(idle);
+    lock.lock();
+    while (!work_done_.wait_for(lock, ASK_INTERVAL, idle)) {
+      lock.unlock();
+      caller.interrupted();
+      lock.lock();
+    }
+    launch_ = nullptr;
+  }
+
+  void help() {
+    for (;;) {
+      std::unique_lock<std::mutex> lock(mutex_);
+      work_posted_.wait(lock, [this] { return seats_ > 0; });
+      --seats_;
+      ++working_;
+      const unsigned joined = opened_;
+      Worker helper(*launch_, false);
+      lock.unlock();
+      helper.run();
+      lock.lock();
+      if (--working_ == 0) work_done_.notify_one();
+      lock.unlock();
+      spin_until([&] { return opened_ != joined; });
+    }
+  }
+
+  std::mutex mutex_;
+  std::condition_variable work_posted_, work_done_;
+  Launch* launch_ = nullptr;
+  int helpers_ = 0;
+  int seats_ = 0;
+  std::atomic<int> working_{0};
+  std::atomic<unsigned> opened_{0};
+};
+
+// Never destroyed, since its threads outlive the interpreter. A forked child has none of them and
+// perhaps a locked mutex, so it starts afresh.
+Pool* pool = [] {
+  pthread_atfork(nullptr, nullptr, [] { pool = new Pool; });
+  return new Pool;
+}();
+
+}  // namespace
+
+void Worker::run() {
+  Worker* const outer = current_worker;  // A signal handler may launch from within a launch.
+  current_worker = this;
+  try {
+    launch_.kernel();
+  } catch (const std::bad_alloc&) {
+    launch_.out_of_memory = true;
+    launch_.stopped = true;
+  }
+  current_worker = outer;
+}
+
+bool Worker::interrupted() {
+  if (launch_.stopped.load(std::memory_order_relaxed)) return true;
+  if (!is_caller_ || Clock::now() - last_asked_ < ASK_INTERVAL) return false;
+  if (launch_.should_stop()) launch_.stopped = true;
+  last_asked_ = Clock::now();
+  return launch_.stopped;
+}
+
+Worker& this_worker() { return *current_worker; }
+
+void run(Launch& launch) { pool->run(launch); }
+
+}  // namespace runtime
