@@ -1,0 +1,46 @@
+"""Sets of indices as bitmaps, which give each member's rank without a scan of every item."""
+
+from typing import Any
+
+import numpy as np
+
+from .._devices import Array, RankedSet, Run
+
+
+def word_count(count: int) -> int:
+    return (count + 31) // 32
+
+
+def empty_bitmap(run: Run, count: int) -> Array:
+    return run.full(word_count(count), 0, np.uint32)
+
+
+def mark(run: Run, kernel: str, count: int, *arguments: Any) -> RankedSet:
+    """The set that a `mark_each` kernel fills. The set is the kernel's last argument."""
+    words = word_count(count)
+    marked = RankedSet(run.empty(words, np.uint32), run.empty(words, np.int64))
+    run.launch(kernel, count, *arguments, marked)
+    run.accumulate(marked.totals)
+    return marked
+
+
+def ranked(run: Run, bits: Array) -> RankedSet:
+    marked = RankedSet(bits, run.empty(bits.size, np.int64))
+    run.launch("count_words", bits.size, marked, 32 * bits.size)
+    run.accumulate(marked.totals)
+    return marked
+
+
+def size(run: Run, marked: RankedSet) -> int:
+    return run.read_one(marked.totals[-1:]) if marked.totals.size else 0
+
+
+def members(run: Run, marked: RankedSet) -> Array:
+    """In ascending order."""
+    listed = run.empty(size(run, marked))
+    run.launch("list_members", marked.bits.size, marked, 32 * marked.bits.size, listed)
+    return listed
+
+
+def where_equal(run: Run, values: Array, wanted: int) -> RankedSet:
+    return mark(run, "mark_equal", values.size, values, values.size, wanted)

@@ -1,0 +1,1 @@
+"""Strongly connected components: host loops, as recipes of phases."""
