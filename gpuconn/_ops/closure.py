@@ -1,0 +1,83 @@
+"""What one vertex reaches, and its SCC, in bitmaps and without a transpose (kernels/giant.cu).
+
+Both searches give up on a deep graph. What they have found by then is still true.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from .._devices import Array, Csr, Run
+from . import sets
+
+_MOST_LEVELS = 64
+_THIN_SHARE = 256  # A frontier of under one vertex in this many is thin.
+_PATIENCE = 6  # A thin frontier must double within this many levels.
+_MOST_SWEEPS = 16
+_PULL_BUDGET = 4  # Rows that the sweeps may scan in all, for each vertex of the graph.
+
+
+class Closure(NamedTuple):
+    """Vertices that belong for certain, and whether those are all."""
+
+    bits: Array
+    size: int
+    is_complete: bool
+    steps: int
+
+
+def _only(run: Run, n: int, vertex: int) -> Array:
+    bits = sets.empty_bitmap(run, n)
+    run.launch("set_one_bit", 1, bits, vertex)
+    return bits
+
+
+def counted_sweeps(run: Run, phase: str, sweep: Callable[[Array], None]) -> Iterator[int]:
+    """Launch `sweep(counter)` again and again, and yield the counts, a few sweeps to each read."""
+    while True:
+        counters = run.counters(run.device.sweeps_per_read)
+        for i in range(counters.size):
+            sweep(counters[i : i + 1])
+        run.report(phase)
+        yield from run.read(counters)
+
+
+def forward(run: Run, graph: Csr, source: int) -> tuple[Closure, Array]:
+    """What `source` reaches, and a bitmap that holds every successor of those not among them."""
+    expanded = sets.empty_bitmap(run, graph.n)
+    found = [_only(run, graph.n, source), sets.empty_bitmap(run, graph.n)]
+
+    def level(size: Array) -> None:
+        run.launch("push_forward", graph.work, graph, found[0], expanded, found[1], size)
+        found.reverse()
+
+    sizes: list[int] = []
+    for size in counted_sweeps(run, "giant", level):
+        sizes.append(size)
+        is_stalled = (
+            len(sizes) > _PATIENCE
+            and max(sizes[-_PATIENCE:]) * _THIN_SHARE < graph.n
+            and sizes[-1 - _PATIENCE] < 2 * size < 4 * sizes[-1 - _PATIENCE]
+        )
+        if size == 0 or is_stalled or len(sizes) == _MOST_LEVELS:
+            break
+    return Closure(expanded, sum(sizes), sizes[-1] == 0, len(sizes)), found[0]
+
+
+def backward(run: Run, graph: Csr, source: int, reached: Closure) -> Closure:
+    """The part of `reached` that leads back to `source`."""
+    joined = _only(run, graph.n, source)
+    size, scanned, sweeps = 1, 0, 0
+    # The way back is about as long as the way out, and a sweep may gain as little as one level.
+    if reached.steps > 2 * _MOST_SWEEPS:
+        return Closure(joined, size, False, sweeps)
+
+    def sweep(joins: Array) -> None:
+        run.launch("pull_backward", graph.work, graph, reached.bits, joined, joins)
+
+    for joins in counted_sweeps(run, "giant", sweep):
+        scanned += reached.size - size
+        size += joins
+        sweeps += 1
+        if joins == 0 or sweeps == _MOST_SWEEPS or scanned > _PULL_BUDGET * graph.n:
+            break
+    return Closure(joined, size, joins == 0 and reached.is_complete, sweeps)

@@ -1,0 +1,36 @@
+"""SCC by the best phase for what is left: the giant first, then each device's own finish."""
+
+from .._devices import Array, Csr, Run
+from .._ops.labels import Grouping
+from .giant import Giant, find_giant
+from .path_search import path_search
+from .remainder import Remainder, collapse_chains, hand_to_host, propagate_signatures, trim
+
+_SMALL = 50_000  # Vertices plus edges. The giant's launches would outlast one search of these.
+
+
+def finish_on_cpu(
+    run: Run, graph: Csr, giant: Giant | None = None, numbered: bool = False
+) -> tuple[int, Array]:
+    if giant is None and graph.work > _SMALL:
+        giant = find_giant(run, graph)
+    return path_search(run, graph, giant, numbered)
+
+
+def finish_on_gpu(run: Run, graph: Csr, giant: Giant, seed: int) -> Grouping:
+    if giant.joined.is_complete:
+        run.settle("giant", giant.joined.size)
+    rest = Remainder(run, graph, giant)
+    trim(rest)
+    collapse_chains(rest)
+    trim(rest)
+    propagate_signatures(rest, seed)
+    hand_to_host(rest)
+    return rest.finish()
+
+
+def auto(run: Run, graph: Csr, seed: int = 0, giant: Giant | None = None) -> Grouping:
+    """`giant` is an earlier search to build on."""
+    if run.device.is_gpu:
+        return finish_on_gpu(run, graph, giant or find_giant(run, graph), seed)
+    return Grouping(finish_on_cpu(run, graph, giant)[1], is_smallest=True)

@@ -1,0 +1,34 @@
+// One vertex's SCC without a transpose: push forward along out-edges, then pull backward along
+// the same edges. The state is a bit a vertex, which stays in cache.
+#include "core/operators.cuh"
+
+extern "C" __global__ void set_one_bit(u32* bits, int index) {
+  for_each_index(1, [&](i64) { bits[index >> 5] |= bit_of(index); });
+}
+
+// Expands what is `found` and not yet `expanded`. `next_found` need never be cleared, because what
+// it holds from earlier levels is expanded already.
+extern "C" __global__ void push_forward(Csr graph, const u32* found, u32* expanded, u32* next_found,
+                                        i64* frontier_size) {
+  Tally frontier(frontier_size);
+  BitWriter writer(next_found, graph.n);
+  const auto rows = flagged_rows(graph, [&](i64 w) {
+    const u32 fresh = found[w] & ~expanded[w];
+    if (fresh != 0) {
+      expanded[w] |= fresh;
+      frontier.add(count_bits(fresh));
+    }
+    return fresh;
+  });
+  for_each_edge(graph, rows, [&](int, int to) { writer.set(to); });
+}
+
+// A reached vertex joins when a successor has. The sweep is relaxed: a join counts at once.
+extern "C" __global__ void pull_backward(Csr graph, const u32* reached, u32* joined,
+                                         i64* join_count) {
+  Tally joins(join_count);
+  find_edge(
+      graph, flagged_rows(graph, [&](i64 w) { return reached[w] & ~load(joined + w); }),
+      [&](int, int to) { return load(joined + (to >> 5)) >> (to & 31) & 1; },
+      [&](int v) { joins.add(set_row_bit(joined, v)); });
+}

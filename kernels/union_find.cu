@@ -1,0 +1,51 @@
+// Connected components by sampled union-find.
+#include "core/union_find.cuh"
+
+// `forest`, if given, receives at each hooked root the edge that hooked it: a spanning forest.
+DEVICE void join(int* parent, i64* forest, int from, int to) {
+  const int hooked = unite(parent, from, to);
+  if (forest != nullptr && hooked != NONE) forest[hooked] = make_pair(from, to);
+}
+
+extern "C" __global__ void join_sample(Csr graph, int* parent, Maybe<i64> forest) {
+  link_sample(graph, parent, [&](int from, int to) { join(parent, forest, from, to); });
+}
+
+extern "C" __global__ void join_rest(Csr graph, Maybe<const u32> giant, int* parent,
+                                     Maybe<i64> forest) {
+  link_rest(graph, giant, parent, [&](int from, int to) { join(parent, forest, from, to); });
+}
+
+extern "C" __global__ void join_edges(const int* sources, const int* targets, i64 count,
+                                      int* parent) {
+  for_each_index(
+      count, [&](i64 i) { unite(parent, sources[i], targets[i]); },
+      [&](i64 i) {
+        prefetch(parent + sources[i]);
+        prefetch(parent + targets[i]);
+      });
+}
+
+// Points every vertex at its root. It halves no paths: that could undo another thread's result.
+extern "C" __global__ void flatten(int* parent, i64 n) {
+  for_each_index(
+      n,
+      [&](i64 v) {
+        int root = load(parent + load(parent + v));
+        for (int up = load(parent + root); up != root; up = load(parent + root)) root = up;
+        store(parent + v, root);
+      },
+      [&](i64 v) { prefetch(parent + load(parent + v)); });
+}
+
+// The commonest root among some scattered vertices, as the pair (votes, root).
+extern "C" __global__ void vote_for_giant(const int* parent, i64 n, int voters, i64* winner) {
+  for_each_index(voters, [&](i64 i) {
+    const int root = parent[scale_to(scramble(u32(i)), n)];
+    int votes = 0;
+    for (int other = 0; other < voters; ++other) {
+      votes += parent[scale_to(scramble(other), n)] == root;
+    }
+    lift(winner, make_pair(votes, root));
+  });
+}
