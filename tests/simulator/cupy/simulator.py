@@ -1,0 +1,80 @@
+"""What only the simulator has: counts of work, and the seed of its scheduler."""
+
+import os
+import random
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+_schedules = random.Random(int(os.environ.get("GPUCONN_SIMULATOR_SEED", "0")))
+_counting = []
+
+
+class SimulatorError(RuntimeError):
+    """A kernel did what a GPU would punish with a fault, a hang or garbage."""
+
+
+class KernelRecord(NamedTuple):
+    name: str
+    device: int
+    stream: int
+    span: int
+    instructions: int
+    lanes: int
+
+
+@dataclass(eq=False)
+class Counts:
+    launches: int = 0  # A library call counts as one.
+    host_reads: int = 0
+    bytes_to_host: int = 0
+    span: int = 0  # Over all launches, the sum of the most global accesses by any one warp.
+    sectors: int = 0
+    atomics: int = 0
+    held_bytes: int = 0  # Allocated less freed.
+    peak_bytes: int = 0
+    kernels: list = field(default_factory=list, repr=False)
+
+    @property
+    def active_lanes(self):
+        """The mean fraction of a warp's lanes that run an instruction."""
+        return lane_use(self.kernels)
+
+
+def lane_use(kernels):
+    instructions = sum(kernel.instructions for kernel in kernels)
+    return sum(kernel.lanes for kernel in kernels) / (32 * instructions) if instructions else 0.0
+
+
+@contextmanager
+def count():
+    counts = Counts()
+    _counting.append(counts)
+    try:
+        yield counts
+    finally:
+        _counting.remove(counts)
+
+
+def seed(value):
+    """Restart the scheduler. One seed gives one interleaving."""
+    _schedules.seed(value)
+
+
+def next_schedule():
+    return _schedules.getrandbits(64)
+
+
+def record(**amounts):
+    for counts in _counting:
+        for name, amount in amounts.items():
+            setattr(counts, name, getattr(counts, name) + amount)
+        counts.peak_bytes = max(counts.peak_bytes, counts.held_bytes)
+
+
+def record_kernel(name, device, stream, work):
+    record(launches=1, span=work.span, sectors=work.sectors, atomics=work.atomics)
+    for counts in _counting:
+        counts.kernels.append(
+            KernelRecord(name, device, stream, work.span, work.instructions, work.lanes)
+        )

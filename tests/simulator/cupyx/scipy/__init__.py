@@ -1,0 +1,1 @@
+"""Only sparse containers are offered."""
