@@ -8,11 +8,11 @@ extern "C" __global__ void narrow_ids(const i64* wide, i64 count, int* narrow) {
 
 // Offsets must start at 0, never fall, and end at the edge count.
 extern "C" __global__ void find_bad_offset(Csr graph, i64 edge_count, i64* fault) {
-  find_first(graph.n + 1, fault, [&](i64 v) {
-    const i64 offset = graph.offsets[v];
-    return (v == 0 ? offset != 0 : offset < graph.offsets[v - 1]) ||
-           (v == graph.n && offset != edge_count);
+  for_each_index(1, [&](i64) {
+    if (graph.offsets[0] != 0) lift(fault, graph.n + 1);
+    if (graph.offsets[graph.n] != edge_count) lift(fault, i64(1));
   });
+  find_first(graph.n, fault, [&](i64 v) { return graph.offsets[v + 1] < graph.offsets[v]; });
 }
 
 extern "C" __global__ void find_bad_id(const int* ids, i64 count, u32 limit, i64* fault) {

@@ -24,11 +24,20 @@ extern "C" __global__ void push_forward(Csr graph, const u32* found, u32* expand
 }
 
 // A reached vertex joins when a successor has. The sweep is relaxed: a join counts at once.
-extern "C" __global__ void pull_backward(Csr graph, const u32* reached, u32* joined,
+// While `few` have joined, nearly every row would be read to its end, so rows are ignored.
+extern "C" __global__ void pull_backward(Csr graph, const u32* reached, u32* joined, bool few,
                                          i64* join_count) {
   Tally joins(join_count);
-  find_edge(
-      graph, flagged_rows(graph, [&](i64 w) { return reached[w] & ~load(joined + w); }),
-      [&](int, int to) { return load(joined + (to >> 5)) >> (to & 31) & 1; },
-      [&](int v) { joins.add(set_row_bit(joined, v)); });
+  const auto has_joined = [&](u32 v) { return load(joined + (v >> 5)) >> (v & 31) & 1; };
+  if (few) {
+    for_each_edge_into(graph, has_joined, [&](int from, int) {
+      if (has_bit(reached, from)) joins.add(set_row_bit(joined, from));
+      return true;
+    });
+  } else {
+    find_edge(
+        graph, flagged_rows(graph, [&](i64 w) { return reached[w] & ~load(joined + w); }),
+        [&](int, int to) { return has_joined(to); },
+        [&](int v) { joins.add(set_row_bit(joined, v)); });
+  }
 }

@@ -44,8 +44,8 @@ class CpuDevice(Device):
         size = count * np.dtype(dtype).itemsize
         if size < _HUGE_PAGE:
             return np.empty(count, dtype)
-        # NumPy asks for huge pages from 4 MiB up, but only aligned stretches can get them.
-        raw = np.empty(size + _HUGE_PAGE, np.uint8)
+        # NumPy asks for huge pages from 4 MiB up, but only whole aligned stretches can get them.
+        raw = np.empty(size + -size % _HUGE_PAGE + _HUGE_PAGE, np.uint8)
         start = -raw.ctypes.data % _HUGE_PAGE
         return raw[start : start + size].view(dtype)
 

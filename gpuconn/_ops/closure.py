@@ -13,7 +13,7 @@ _MOST_LEVELS = 64
 _THIN_SHARE = 256  # A frontier of under one vertex in this many is thin.
 _PATIENCE = 6  # A thin frontier must double within this many levels.
 _MOST_SWEEPS = 16
-_PULL_BUDGET = 4  # Rows that the sweeps may scan in all, for each vertex of the graph.
+_SWEEPS_TO_GO = 2  # Pull on only if the present growth would cover the rest in this many sweeps.
 
 
 class Closure(NamedTuple):
@@ -66,18 +66,20 @@ def forward(run: Run, graph: Csr, source: int) -> tuple[Closure, Array]:
 def backward(run: Run, graph: Csr, source: int, reached: Closure) -> Closure:
     """The part of `reached` that leads back to `source`."""
     joined = _only(run, graph.n, source)
-    size, scanned, sweeps = 1, 0, 0
+    size, sweeps = 1, 0
     # The way back is about as long as the way out, and a sweep may gain as little as one level.
     if reached.steps > 2 * _MOST_SWEEPS:
         return Closure(joined, size, False, sweeps)
 
     def sweep(joins: Array) -> None:
-        run.launch("pull_backward", graph.work, graph, reached.bits, joined, joins)
+        few = size * graph.m * 2 < graph.n**2 and reached.size * 2 > graph.n
+        run.launch("pull_backward", graph.work, graph, reached.bits, joined, few, joins)
 
     for joins in counted_sweeps(run, "giant", sweep):
-        scanned += reached.size - size
+        growth = 1 + joins / size
         size += joins
         sweeps += 1
-        if joins == 0 or sweeps == _MOST_SWEEPS or scanned > _PULL_BUDGET * graph.n:
+        is_slow = sweeps > 1 and size * growth**_SWEEPS_TO_GO * 2 < reached.size
+        if joins == 0 or is_slow or sweeps == _MOST_SWEEPS:
             break
     return Closure(joined, size, joins == 0 and reached.is_complete, sweeps)

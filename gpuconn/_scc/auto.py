@@ -7,12 +7,13 @@ from .path_search import path_search
 from .remainder import Remainder, collapse_chains, hand_to_host, propagate_signatures, trim
 
 _SMALL = 50_000  # Vertices plus edges. The giant's launches would outlast one search of these.
+_LEAST_DEGREE = 2  # With fewer edges a vertex, searches are too deep to sweep.
 
 
 def finish_on_cpu(
     run: Run, graph: Csr, giant: Giant | None = None, numbered: bool = False
-) -> tuple[int, Array]:
-    if giant is None and graph.work > _SMALL:
+) -> Array:
+    if giant is None and graph.work > _SMALL and graph.m > _LEAST_DEGREE * graph.n:
         giant = find_giant(run, graph)
     return path_search(run, graph, giant, numbered)
 
@@ -33,4 +34,4 @@ def auto(run: Run, graph: Csr, seed: int = 0, giant: Giant | None = None) -> Gro
     """`giant` is an earlier search to build on."""
     if run.device.is_gpu:
         return finish_on_gpu(run, graph, giant or find_giant(run, graph), seed)
-    return Grouping(finish_on_cpu(run, graph, giant)[1], is_smallest=True)
+    return Grouping(finish_on_cpu(run, graph, giant), is_smallest=True)

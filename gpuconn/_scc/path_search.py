@@ -1,31 +1,39 @@
 """The CPU's finish: a depth-first search, linear on any shape (kernels/host/path_search.cpp)."""
 
-import numpy as np
-
 from .._devices import Array, Csr, Run
+from .._ops import labels
 from .giant import Giant
 
+_SAMPLES = 256
+_DOUBLINGS = 3  # Prefetch 2³ steps ahead, about as many misses as a core keeps in flight.
+_PATH_DEGREE = 2  # With fewer edges a vertex, a search mostly follows first edges.
 
-def path_search(
-    run: Run, graph: Csr, giant: Giant | None = None, numbered: bool = False
-) -> tuple[int, Array]:
-    """The number of SCCs, and for each vertex the smallest of its SCC.
+
+def path_search(run: Run, graph: Csr, giant: Giant | None = None, numbered: bool = False) -> Array:
+    """For each vertex, the smallest of its SCC.
 
     If `numbered`, each gets instead its SCC's place in a reverse topological order.
     """
-    n = graph.n
+    n, survey = graph.n, run.counters(2)
+    run.launch("survey_edges", 1, graph, min(n, _SAMPLES), survey)
+    # Roots are taken against the lean of the edges, so that in a graph which is nearly in
+    # topological order a vertex finds its successors done.
+    descending, scattered = (balance > 0 for balance in run.read(survey))
     joined, expanded, found = (
         (giant.joined.bits, giant.reached.bits, giant.frontier) if giant else (None, None, None)
     )
-    nodes = run.empty(4 * n, np.uint32)
-    run.launch("pack_nodes", n, graph, joined, nodes)
+    trims = not numbered and (giant is None or giant.joined.is_complete)
+    rows, state, stack, path = run.empty(4 * n), run.empty(n), run.empty(n + 2), run.empty(n)
+    ahead = run.empty(n) if scattered and graph.m < _PATH_DEGREE * n else None
+    run.launch("pack_rows", n, graph, joined, trims, rows, state, ahead)
+    if ahead is not None:
+        for _ in range(_DOUBLINGS):
+            ahead, path = labels.look_up(run, ahead, ahead, out=path), ahead
     run.report("depth-first")
-    stack, result = run.empty(n + 2), run.counters(3)
-    scratch = (stack, run.empty(n, np.uint32), run.empty(3 * n, np.int64))
-    run.launch("search_paths", 1, graph, expanded, found, numbered, nodes, *scratch, result)
-    count, giant_name, _ = run.read(result)
-    run.launch("unpack_nodes", n, nodes, n, giant_name, stack, result[2:])
+    giant_size = run.counters()
+    arrays = (ahead, rows, state, stack, path, giant_size)
+    run.launch("search_paths", 1, graph, expanded, found, numbered, descending, scattered, *arrays)
     run.rounds += 1
-    run.settle("giant", run.read_one(result[2:]))
+    run.settle("giant", run.read_one(giant_size))
     run.settle_rest("depth-first")
-    return count, stack[:n]
+    return state

@@ -116,5 +116,5 @@ def hand_to_host(rest: Remainder) -> None:
     rest.run.report("host")
     edges = rest.run.fetch(rest.edges)
     with Run(CPU) as host:
-        _, leaders = path_search(host, csr.from_edges(host, rest.n, pairs.split(host, edges)))
+        leaders = path_search(host, csr.from_edges(host, rest.n, pairs.split(host, edges)))
     rest.launch("settle_by_leaders", move(leaders, rest.run.device), rest.component)

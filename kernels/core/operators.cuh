@@ -6,6 +6,8 @@
 //   passes mark_each(count, set, test)               fills a RankedSet, but for the running sum of
 //   totals for_each_edge(graph, rows, visit[, hint]) visit(from, to) for each edge of the rows
 //   for_each_entry(graph, rows, visit)        the same, with the edge's position in place of `to`
+//   for_each_edge_into(graph, wanted, visit)  visit(from, to) for the few edges with wanted(to); it
+//                                             returns true if the rest of that row may be skipped
 //   find_edge(graph, rows, test, found)       found(from), once or more, if test(from, to) ever
 //   holds spread(graph, frontier, next, run_on, claim)
 //                                             queues each `to` that claim(from, to) wins; with

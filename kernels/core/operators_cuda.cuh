@@ -244,6 +244,13 @@ DEVICE void find_edge(const Csr& graph, Rows rows, Test test, Found found) {
   expand_rows(graph, rows, probe, passes);
 }
 
+template <class Wanted, class Visit>
+DEVICE void for_each_edge_into(const Csr& graph, Wanted wanted, Visit visit) {
+  for_each_edge(graph, AllRows{}, [&](int from, int to) {
+    if (wanted(to)) visit(from, to);
+  });
+}
+
 template <class Claim>
 DEVICE void spread(const Csr& graph, Queue frontier, Queue next, bool run_on, Claim claim) {
   Appender<int> queued(next);

@@ -1,6 +1,7 @@
 // The operators on the host. Every thread of a launch runs the kernel and takes chunks of each loop
 // until none is left, so the result never depends on how many threads turn up.
 #pragma once
+#include <algorithm>
 #include <cstring>
 #include <type_traits>
 #include <vector>
@@ -9,9 +10,10 @@
 
 constexpr i64 INDEX_CHUNK = 16384;  // Whole cache lines of a bitmap, so that chunks share none.
 constexpr i64 ROW_CHUNK = 4096;
-constexpr i64 AHEAD = 24;         // Iterations between a prefetch and its use.
-constexpr int ROWS_AHEAD = 8;     // The same for whole rows.
-constexpr int BUFFERED = 1024;    // Items that a thread gathers before it touches shared state.
+constexpr i64 AHEAD = 24;       // Iterations between a prefetch and its use.
+constexpr int ROWS_AHEAD = 8;   // The same for whole rows.
+constexpr int BUFFERED = 1024;  // Items that a thread gathers before it touches shared state.
+constexpr i64 COPIED = 16;
 constexpr int RUN_STEPS = 16384;  // Vertices that a thread expands on its own before it reports.
 constexpr i64 DEALERS = 8;        // Each dealer reads every key, so more would only add traffic.
 
@@ -189,6 +191,13 @@ DEVICE void for_each_row(const Csr& graph, Rows rows, Row row) {
   for_each_chunk(rows.count, row_chunk(rows.count), [&](i64 begin, i64 end) {
     int gathered[ROW_CHUNK];
     const int held = gather_rows(rows, begin, end, gathered);
+    if (held > 0 && u32(gathered[held - 1] - gathered[0]) < 2u * held) {
+      // So many rows in order are a stream, which the processor prefetches by itself.
+      for (int k = 0; k < held; ++k) {
+        row(gathered[k], graph.offsets[gathered[k]], graph.offsets[gathered[k] + 1]);
+      }
+      return;
+    }
     for (int k = -2 * ROWS_AHEAD; k < held; ++k) {
       if (k + 2 * ROWS_AHEAD < held) prefetch(graph.offsets + gathered[k + 2 * ROWS_AHEAD]);
       if (u32(k + ROWS_AHEAD) < u32(held)) {
@@ -208,13 +217,33 @@ DEVICE void for_each_entry(const Csr& graph, Rows rows, Visit visit) {
   });
 }
 
+// A loop over each short row would end in a mispredicted branch. So rows are first copied to one
+// flat list, a fixed number of edges at a time.
 template <class Rows, class Visit, class Hint = NoHint>
 DEVICE void for_each_edge(const Csr& graph, Rows rows, Visit visit, Hint hint = {}) {
-  const i64 last = graph.offsets[graph.n] - 1;
-  for_each_entry(graph, rows, [&](int from, i64 e) {
-    if (!std::is_same_v<Hint, NoHint>) hint(graph.targets[least(e + AHEAD, last)]);
-    visit(from, graph.targets[e]);
+  const i64 edge_count = graph.offsets[graph.n];
+  int sources[BUFFERED + COPIED], targets[BUFFERED + COPIED + AHEAD] = {};
+  i64 held = 0;
+  const auto flush = [&] {
+    for (i64 k = 0; k < held; ++k) {
+      hint(targets[k + AHEAD]);
+      visit(sources[k], targets[k]);
+    }
+    held = 0;
+  };
+  for_each_row(graph, rows, [&](int from, i64 e, i64 end) {
+    do {
+      if (e + COPIED <= edge_count) {
+        std::memcpy(targets + held, graph.targets + e, COPIED * sizeof(int));
+      } else {
+        std::copy(graph.targets + e, graph.targets + end, targets + held);
+      }
+      std::fill_n(sources + held, COPIED, from);
+      held += least(COPIED, end - e);
+      if (held >= BUFFERED) flush();
+    } while ((e += COPIED) < end);
   });
+  flush();
 }
 
 template <class Rows, class Test, class Found>
@@ -222,6 +251,25 @@ DEVICE void find_edge(const Csr& graph, Rows rows, Test test, Found found) {
   for_each_row(graph, rows, [&](int from, i64 begin, i64 end) {
     for (i64 e = begin; e < end; ++e) {
       if (test(from, graph.targets[e])) return found(from);
+    }
+  });
+}
+
+// The targets are scanned as one flat list, and a row is looked for only when one is wanted.
+template <class Wanted, class Visit>
+DEVICE void for_each_edge_into(const Csr& graph, Wanted wanted, Visit visit) {
+  for_each_chunk(graph.n, row_chunk(graph.n), [&](i64 from, i64 end) {
+    const int* const targets = graph.targets;
+    const i64 stop = graph.offsets[end];
+    for (i64 e = graph.offsets[from]; e < stop;) {
+      while (e + 4 < stop && !wanted(targets[e]) && !wanted(targets[e + 1]) &&
+             !wanted(targets[e + 2]) && !wanted(targets[e + 3])) {
+        e += 4;
+      }
+      while (e < stop && !wanted(targets[e])) ++e;
+      if (e == stop) return;
+      while (graph.offsets[from + 1] <= e) ++from;
+      e = visit(int(from), targets[e]) ? graph.offsets[from + 1] : e + 1;
     }
   });
 }

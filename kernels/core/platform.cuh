@@ -55,8 +55,18 @@ constexpr bool HOOK_BY_HASH = true;
 
 #else
 
+#include <climits>  // Defines __GLIBC__.
+
 #define DEVICE inline __attribute__((always_inline))
+
+// On x86 each kernel is also built for AVX2, and the loader picks. The sanitizers start too late
+// for that choice.
+#if defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 12 && \
+    !defined(__SANITIZE_THREAD__) && !defined(__SANITIZE_ADDRESS__)
+#define __global__ __attribute__((flatten, target_clones("arch=x86-64-v3", "default")))
+#else
 #define __global__ __attribute__((flatten))
+#endif
 
 template <class T>
 DEVICE T load(const T* at) {
@@ -95,12 +105,7 @@ DEVICE bool lift(T* at, T value) {
   return false;
 }
 
-// Baseline x86-64 has no such instruction, and the builtin would be a library call.
-DEVICE int count_bits(u32 word) {
-  word -= (word >> 1) & 0x55555555u;
-  word = (word & 0x33333333u) + ((word >> 2) & 0x33333333u);
-  return (((word + (word >> 4)) & 0x0f0f0f0fu) * 0x01010101u) >> 24;
-}
+DEVICE int count_bits(u32 word) { return __builtin_popcount(word); }
 DEVICE int lowest_bit(u32 word) { return __builtin_ctz(word); }
 DEVICE void prefetch(const void* at) { __builtin_prefetch(at); }
 

@@ -1,12 +1,14 @@
 #include "runtime/pool.h"
 
 #include <pthread.h>
+#include <sched.h>
 
 #include <condition_variable>
 #include <mutex>
 #include <new>
 #include <system_error>
 #include <thread>
+#include <vector>
 
 namespace runtime {
 namespace {
@@ -41,15 +43,32 @@ class Pool {
     const std::lock_guard<std::mutex> lock(mutex_);
     if (launch_ != nullptr) return false;
     try {
-      for (; helpers_ < launch.threads - 1; ++helpers_) std::thread([this] { help(); }).detach();
+      while (int(helpers_.size()) < launch.threads - 1) helpers_.emplace_back([this] { help(); });
     } catch (const std::exception&) {
       // The system gives no more threads, and the launch is correct with any number.
     }
+    steer_helpers();
     launch_ = &launch;
     seats_ = launch.threads - 1;
     ++opened_;
     work_posted_.notify_all();
     return true;
+  }
+
+  // Linux, above all in a virtual machine, likes to wake a thread on its waker's CPU, where the two
+  // then take turns. So helpers may run wherever the caller may, except where it is.
+  void steer_helpers() {
+#ifdef __linux__
+    cpu_set_t allowed;
+    if (sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
+    const int here = sched_getcpu();
+    if (here >= 0 && CPU_COUNT(&allowed) > 1) CPU_CLR(here, &allowed);
+    if (!CPU_EQUAL(&allowed, &steered_to_)) steered_ = 0;
+    steered_to_ = allowed;
+    for (; steered_ < helpers_.size(); ++steered_) {
+      pthread_setaffinity_np(helpers_[steered_].native_handle(), sizeof allowed, &allowed);
+    }
+#endif
   }
 
   void close(Worker& caller) {
@@ -87,10 +106,14 @@ class Pool {
   std::mutex mutex_;
   std::condition_variable work_posted_, work_done_;
   Launch* launch_ = nullptr;
-  int helpers_ = 0;
+  std::vector<std::thread> helpers_;
   int seats_ = 0;
   std::atomic<int> working_{0};
   std::atomic<unsigned> opened_{0};
+#ifdef __linux__
+  cpu_set_t steered_to_ = {};
+  size_t steered_ = 0;
+#endif
 };
 
 // Never destroyed, since its threads outlive the interpreter. A forked child has none of them and
