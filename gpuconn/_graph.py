@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Any, Self, TypeVar
 
-from . import _matrices
+from . import _matrices, _names
 from ._devices import MAX_VERTICES, Array, Csr, Device, Progress, Run
-from ._devices.arrays import common_device, move
+from ._devices.arrays import as_array, common_device, move
 from ._devices.choice import on_device
-from ._ops import csr, validate
+from ._ops import csr, sets, validate
 
 T = TypeVar("T")
 
@@ -111,6 +111,38 @@ class Graph:
         return on_device(device, common_device(src=sources, dst=targets), sources.size, build)
 
     @classmethod
+    def from_named_edges(
+        cls,
+        src: Any,
+        dst: Any,
+        vertices: Any = None,
+        *,
+        directed: bool = True,
+        multigraph: bool = False,
+        device: str | None = None,
+    ) -> Self:
+        """The graph whose vertices are named by any 64-bit integers, or by strings.
+
+        The columns may come from NumPy, pandas, Arrow or, for integers, a GPU. Vertex i is
+        ``names[i]``: the names that occur in ascending order or, if `vertices` lists them all, in
+        its order. A null is an error, and text is never read as a number.
+
+        Examples
+        --------
+        >>> gpuconn.Graph.from_named_edges(["b", "007"], ["NA", "b"]).names.tolist()
+        ['007', 'NA', 'b']
+        """
+        columns = _names.NameColumns(src, dst, vertices)
+
+        def build(target: Device) -> Self:
+            with Run(target) as run:
+                tails, heads, names = columns.number(run)
+                stored = csr.from_edges(run, names.size, (tails, heads))
+            return cls._wrap(target, csr.Adjacency(stored), directed, multigraph, names)
+
+        return on_device(device, columns.home, columns.edge_count, build)
+
+    @classmethod
     def from_matrix(cls, a: Any, directed: bool = True, *, device: str | None = None) -> Self:
         """The graph of a square SciPy or CuPy sparse matrix, or of a dense array.
 
@@ -178,6 +210,38 @@ class Graph:
         'cpu'
         """
         return on_device(device, self._device, self._edges.stored.work, self._moved)
+
+    def subgraph(self, vertices: Any) -> Self:
+        """These vertices, in ascending order, with the edges among them.
+
+        `vertices` holds positions, or is a boolean mask. The result's `names` are the old names,
+        or the old positions.
+
+        Examples
+        --------
+        >>> part = gpuconn.Graph.from_edges([0, 1, 2], [1, 2, 3]).subgraph([3, 2])
+        >>> part.names.tolist(), part.num_edges
+        ([2, 3], 1)
+        """
+        n, chosen = self.num_vertices, as_array(vertices)
+        if chosen.dtype != bool:
+            chosen = validate.integer_vector(vertices, "vertices")
+        elif chosen.shape != (n,):
+            raise ValueError(
+                f"a mask needs one value for each of {n:,} vertices, not {chosen.shape}"
+            )
+        with Run(self._device) as run:
+            chosen = move(chosen, self._device)
+            if chosen.dtype == bool:
+                kept = sets.where_equal(run, run.convert(chosen, "int32"), 1)
+            else:
+                kept = sets.of_ids(run, validate.checked_ids(run, n, vertices=chosen)[0], n)
+            names = sets.members(run, kept)
+            stored = csr.induced(run, self._edges.stored, kept, names.size)
+            if self._names is not None:
+                names = _names.select(run, self._names, names)
+        edges = csr.Adjacency(stored, self._edges.is_transposed)
+        return self._wrap(self._device, edges, self._directed, self._multigraph, names)
 
     def __repr__(self) -> str:
         kind = "directed" if self._directed else "undirected"

@@ -46,15 +46,3 @@ extern "C" __global__ void find_hub(Csr graph, i64* best) {
     peak.offer(make_pair(int(least<i64>(graph.degree(v), 0x7fffffff)), ~int(v)));
   });
 }
-
-extern "C" __global__ void make_pairs(const int* firsts, const int* seconds, i64 count,
-                                      i64* pairs) {
-  for_each_index(count, [&](i64 i) { pairs[i] = make_pair(firsts[i], seconds[i]); });
-}
-
-extern "C" __global__ void split_pairs(const i64* pairs, i64 count, int* firsts, int* seconds) {
-  for_each_index(count, [&](i64 i) {
-    firsts[i] = first_of(pairs[i]);
-    seconds[i] = second_of(pairs[i]);
-  });
-}

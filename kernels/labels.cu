@@ -12,7 +12,8 @@ extern "C" __global__ void find_smallest(const int* group, i64 n, int* smallest)
 
 // Replaces each key by its entry in the table.
 extern "C" __global__ void look_up(const int* keys, i64 count, const int* table, int* values) {
-  for_each_index(count, [&](i64 i) { values[i] = table[keys[i]]; });
+  for_each_index(
+      count, [&](i64 i) { values[i] = table[keys[i]]; }, [&](i64 i) { prefetch(table + keys[i]); });
 }
 
 extern "C" __global__ void mark_leaders(const int* leader, i64 n, RankedSet leaders) {
@@ -33,12 +34,7 @@ extern "C" __global__ void count_words(RankedSet set, i64 count) {
 }
 
 extern "C" __global__ void list_members(RankedSet set, i64 count, int* members) {
-  for_each_index(word_count(count), [&](i64 w) {
-    i64 slot = set.rank(32 * w);
-    for (u32 rest = set.bits[w]; rest != 0; rest &= rest - 1) {
-      members[slot++] = int(32 * w) + lowest_bit(rest);
-    }
-  });
+  for_each_member(set, count, [&](i64 rank, i64 member) { members[rank] = int(member); });
 }
 
 // Turns a bitmap of one component into a star of parents, among vertices that are their own.

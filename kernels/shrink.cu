@@ -22,22 +22,17 @@ extern "C" __global__ void join_mutual_pairs(Csr graph, const u32* joined, int* 
 }
 
 // The edges between groups that may lie on a cycle. None does that enters a whole `reached` set,
-// or touches a whole SCC. A first pass, with `counting`, sizes the list.
+// or touches a whole SCC.
 extern "C" __global__ void collect_edges(Csr graph, Maybe<const u32> reached,
                                          Maybe<const u32> settled, const int* group, bool counting,
                                          PairQueue edges) {
-  Tally counted(edges.size);
-  Appender<i64> kept(edges);
+  EdgeCollector collected(edges, counting);
   const auto is_open = [&](i64 v) { return settled == nullptr || !has_bit(settled, v); };
   const auto rows = listed_rows(graph.n, [&](i64 v) { return is_open(v) ? int(v) : NONE; });
   for_each_edge(graph, rows, [&](int from, int to) {
     if (!is_open(to) || group[from] == group[to]) return;
     if (reached != nullptr && has_bit(reached, from) != has_bit(reached, to)) return;
-    if (counting) {
-      counted.add(1);
-    } else {
-      kept.push(make_pair(group[from], group[to]));
-    }
+    collected.add(group[from], group[to]);
   });
 }
 

@@ -14,16 +14,21 @@ from .signatures import Kernel
 
 _WORK_PER_THREAD = 8192  # Less than this is over before another thread has arrived.
 _HUGE_PAGE = 2 << 20
+_MACHINE_CPUS = os.cpu_count() or 1
 MOST_THREADS = 1024
 
 
-def thread_count() -> int:
-    """GPUCONN_THREADS, or else the number of CPUs that this process may run on."""
+def thread_count(sharers: int = 1) -> int:
+    """GPUCONN_THREADS, or else the number of CPUs that this process may run on.
+
+    `sharers` is how many processes of one job are on this machine.
+    """
     setting = os.environ.get("GPUCONN_THREADS", "").strip()
     if not setting:
-        if hasattr(os, "sched_getaffinity"):
-            return len(os.sched_getaffinity(0))
-        return os.cpu_count() or 1
+        allowed = (
+            len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else _MACHINE_CPUS
+        )
+        return max(1, min(allowed, _MACHINE_CPUS // sharers))
     if not setting.isdecimal() or not 1 <= int(setting) <= MOST_THREADS:
         raise ValueError(
             f"GPUCONN_THREADS must be a whole number from 1 to {MOST_THREADS}, not {setting!r}"
@@ -36,6 +41,9 @@ class CpuDevice(Device):
     is_gpu = False
     sweeps_per_read = 1
     xp = np
+
+    def __init__(self, sharers: int = 1) -> None:
+        self._sharers = sharers
 
     def activate(self) -> AbstractContextManager[Any]:
         return nullcontext()
@@ -51,7 +59,7 @@ class CpuDevice(Device):
 
     def launch(self, kernel: Kernel, work: int, arguments: Sequence[Any]) -> None:
         wanted = work // _WORK_PER_THREAD
-        threads = min(wanted, thread_count()) if wanted > 1 else 1
+        threads = min(wanted, thread_count(self._sharers)) if wanted > 1 else 1
         _host.launch(kernel.name, threads, kernel.flatten(arguments, np.ndarray))
 
     def to_host(self, array: Array) -> NDArray[Any]:

@@ -25,10 +25,10 @@ class Closure(NamedTuple):
     steps: int
 
 
-def _only(run: Run, n: int, vertex: int) -> Array:
+def only(run: Run, n: int, vertex: int) -> Closure:
     bits = sets.empty_bitmap(run, n)
     run.launch("set_one_bit", 1, bits, vertex)
-    return bits
+    return Closure(bits, 1, False, 0)
 
 
 def counted_sweeps(run: Run, phase: str, sweep: Callable[[Array], None]) -> Iterator[int]:
@@ -41,10 +41,23 @@ def counted_sweeps(run: Run, phase: str, sweep: Callable[[Array], None]) -> Iter
         yield from run.read(counters)
 
 
-def forward(run: Run, graph: Csr, source: int) -> tuple[Closure, Array]:
-    """What `source` reaches, and a bitmap that holds every successor of those not among them."""
+def is_too_deep(sizes: list[int], n: int) -> bool:
+    """Whether a search with these frontiers so far should be left to another method."""
+    is_stalled = (
+        len(sizes) > _PATIENCE
+        and max(sizes[-_PATIENCE:]) * _THIN_SHARE < n
+        and sizes[-1 - _PATIENCE] < 2 * sizes[-1] < 4 * sizes[-1 - _PATIENCE]
+    )
+    return is_stalled or len(sizes) >= _MOST_LEVELS
+
+
+def forward(run: Run, graph: Csr, source: int, most: int | None = None) -> tuple[Closure, Array]:
+    """What `source` reaches, and a bitmap that holds every successor of those not among them.
+
+    It stops once it has found more than `most`.
+    """
     expanded = sets.empty_bitmap(run, graph.n)
-    found = [_only(run, graph.n, source), sets.empty_bitmap(run, graph.n)]
+    found = [only(run, graph.n, source).bits, sets.empty_bitmap(run, graph.n)]
 
     def level(size: Array) -> None:
         run.launch("push_forward", graph.work, graph, found[0], expanded, found[1], size)
@@ -53,19 +66,14 @@ def forward(run: Run, graph: Csr, source: int) -> tuple[Closure, Array]:
     sizes: list[int] = []
     for size in counted_sweeps(run, "giant", level):
         sizes.append(size)
-        is_stalled = (
-            len(sizes) > _PATIENCE
-            and max(sizes[-_PATIENCE:]) * _THIN_SHARE < graph.n
-            and sizes[-1 - _PATIENCE] < 2 * size < 4 * sizes[-1 - _PATIENCE]
-        )
-        if size == 0 or is_stalled or len(sizes) == _MOST_LEVELS:
+        if size == 0 or is_too_deep(sizes, graph.n) or (most is not None and sum(sizes) > most):
             break
     return Closure(expanded, sum(sizes), sizes[-1] == 0, len(sizes)), found[0]
 
 
 def backward(run: Run, graph: Csr, source: int, reached: Closure) -> Closure:
     """The part of `reached` that leads back to `source`."""
-    joined = _only(run, graph.n, source)
+    joined = only(run, graph.n, source).bits
     size, sweeps = 1, 0
     # The way back is about as long as the way out, and a sweep may gain as little as one level.
     if reached.steps > 2 * _MOST_SWEEPS:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .._devices import Array, Csr, Run
+from .._devices import Array, Csr, RankedSet, Run
+from . import pairs
 
 
 def count_vertices(run: Run, *id_lists: Array) -> int:
@@ -39,6 +40,12 @@ def transpose(run: Run, graph: Csr) -> Csr:
 def symmetrise(run: Run, graph: Csr) -> Csr:
     sources = sources_of(run, graph)
     return from_edges(run, graph.n, (sources, graph.targets), (graph.targets, sources))
+
+
+def induced(run: Run, graph: Csr, kept: RankedSet, count: int) -> Csr:
+    """The subgraph on `count` kept vertices, which are numbered by their ranks."""
+    edges = pairs.gather_counted(run, "collect_induced", graph.work, graph, kept)
+    return from_edges(run, count, pairs.split(run, edges))
 
 
 def hub(run: Run, graph: Csr) -> int:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._devices import MAX_VERTICES, Array, Run
+from .._devices import MAX_VERTICES, Array, RankedSet, Run
 from . import sets
 
 
@@ -27,20 +27,29 @@ def look_up(run: Run, keys: Array, table: Array, out: Array = None) -> Array:
     return values
 
 
+def first_positions(run: Run, keys: Array, key_count: int) -> Array:
+    """Where each key first occurs, or MAX_VERTICES."""
+    first = run.full(key_count, MAX_VERTICES)
+    run.launch("find_smallest", keys.size, keys, keys.size, first)
+    return first
+
+
+def leaders_of(run: Run, leader: Array) -> RankedSet:
+    return sets.mark(run, "mark_leaders", leader.size, leader, leader.size)
+
+
 def smallest_leaders(run: Run, grouping: Grouping) -> Array:
     """Each component's smallest vertex, written over the grouping."""
     leader = grouping.leader
     if not grouping.is_smallest:
-        smallest = run.full(leader.size, MAX_VERTICES)
-        run.launch("find_smallest", leader.size, leader, leader.size, smallest)
-        look_up(run, leader, smallest, out=leader)
+        look_up(run, leader, first_positions(run, leader, leader.size), out=leader)
     return leader
 
 
 def canonical(run: Run, grouping: Grouping) -> tuple[int, Array]:
     """The number of components, and their labels, written over the grouping."""
     labels = smallest_leaders(run, grouping)
-    leaders = sets.mark(run, "mark_leaders", labels.size, labels, labels.size)
+    leaders = leaders_of(run, labels)
     run.launch("replace_by_rank", labels.size, labels, labels.size, leaders)
     return sets.size(run, leaders), labels
 
@@ -49,3 +58,11 @@ def sizes(run: Run, labels: Array, count: int) -> Array:
     counts = run.full(count, 0, np.int64)
     run.launch("count_keys", labels.size, labels, labels.size, count, counts)
     return counts
+
+
+def largest(run: Run, counts: Array) -> tuple[int, int]:
+    """The first of the greatest counts, and its index."""
+    best = run.counters()
+    run.launch("find_largest", counts.size, counts, counts.size, best)
+    count, inverted = divmod(run.read_one(best), 1 << 32)
+    return count, inverted ^ 0xFFFFFFFF

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._devices import Array, PairQueue, Run
+from . import sets
 
 
 def pack(run: Run, firsts: Array, seconds: Array) -> Array:
@@ -32,3 +33,19 @@ def gather_counted(run: Run, kernel: str, work: int, *arguments: Any) -> Array:
     run.launch(kernel, work, *arguments, True, counter)
     count = run.read_one(counter.size)
     return gather(run, kernel, work, count, *arguments, False) if count else counter.items
+
+
+def as_rows(run: Run, pairs: Array) -> Array:
+    """An int32 matrix of two columns."""
+    rows = run.empty(2 * pairs.size)
+    run.launch("spell_pairs", pairs.size, pairs, pairs.size, rows)
+    return rows.reshape(pairs.size, 2)
+
+
+def sorted_distinct(run: Run, pairs: Array) -> Array:
+    """Sorts `pairs` in place on the way."""
+    run.sort(pairs)
+    distinct = sets.mark(run, "mark_distinct", pairs.size, pairs, pairs.size)
+    kept = run.empty(sets.size(run, distinct), np.int64)
+    run.launch("keep_marked", distinct.bits.size, pairs, pairs.size, distinct, kept)
+    return kept

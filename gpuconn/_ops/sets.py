@@ -44,3 +44,9 @@ def members(run: Run, marked: RankedSet) -> Array:
 
 def where_equal(run: Run, values: Array, wanted: int) -> RankedSet:
     return mark(run, "mark_equal", values.size, values, values.size, wanted)
+
+
+def of_ids(run: Run, ids: Array, n: int) -> RankedSet:
+    bits = empty_bitmap(run, n)
+    run.launch("set_bits", ids.size, ids, ids.size, n, bits)
+    return ranked(run, bits)

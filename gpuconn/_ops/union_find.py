@@ -35,6 +35,10 @@ def connect(run: Run, graph: Csr, parent: Array, rule: str, *arguments: Any) -> 
     return flatten(run, parent)
 
 
+def join_edges(run: Run, parent: Array, sources: Array, targets: Array) -> None:
+    run.launch("join_edges", sources.size, sources, targets, sources.size, parent)
+
+
 def components(run: Run, graph: Csr, forest: Array = None) -> labels.Grouping:
     """The weak components. `forest` receives an edge at each vertex that is not a leader."""
     return connect(run, graph, labels.identity(run, graph.n), "join", forest)

@@ -64,18 +64,23 @@ def _narrow(run: Run, ids: Array) -> Array:
     return narrow
 
 
-def _bad_id(run: Run, name: str, given: Array, fault: int, n: int | None) -> ValueError:
+def _bad_id(
+    run: Run, name: str, given: Array, fault: int, n: int | None, start: int = 0
+) -> ValueError:
     position = given.size - fault
     value = run.read_one(given[position : position + 1])
     if n is None:
         rule = f"ids run from 0 to {MAX_VERTICES - 1:,}; Graph.from_named_edges takes any others"
     else:
         rule = f"there are {n:,} vertices, numbered from 0"
-    return ValueError(f"{name}[{position}] = {value} is out of range: {rule}")
+    return ValueError(f"{name}[{start + position}] = {value} is out of range: {rule}")
 
 
-def checked_ids(run: Run, n: int | None, **given: Array) -> list[Array]:
-    """Each vector as int32, with every id below n. Without n, any id that fits will do."""
+def checked_ids(run: Run, n: int | None, start: int = 0, **given: Array) -> list[Array]:
+    """Each vector as int32, with every id below n. Without n, any id that fits will do.
+
+    `start` is where the vectors begin in the caller's own, for the message.
+    """
     faults = run.counters(len(given))
     narrow = [_narrow(run, ids) for ids in given.values()]
     for i, ids in enumerate(narrow):
@@ -83,7 +88,7 @@ def checked_ids(run: Run, n: int | None, **given: Array) -> list[Array]:
         run.launch("find_bad_id", ids.size, ids, ids.size, limit, faults[i : i + 1])
     for (name, ids), fault in zip(given.items(), run.read(faults), strict=True):
         if fault:
-            raise _bad_id(run, name, ids, fault, n)
+            raise _bad_id(run, name, ids, fault, n, start)
     return narrow
 
 

@@ -1,6 +1,7 @@
 """SCC by the best phase for what is left: the giant first, then each device's own finish."""
 
 from .._devices import Array, Csr, Run
+from .._ops import closure
 from .._ops.labels import Grouping
 from .giant import Giant, find_giant
 from .path_search import path_search
@@ -15,6 +16,9 @@ def finish_on_cpu(
 ) -> Array:
     if giant is None and graph.work > _SMALL and graph.m > _LEAST_DEGREE * graph.n:
         giant = find_giant(run, graph)
+    if numbered and giant is not None and not giant.joined.is_complete:
+        # How far the racing sweeps got varies from run to run, and the order must not.
+        giant = giant._replace(joined=closure.only(run, graph.n, giant.pivot))
     return path_search(run, graph, giant, numbered)
 
 

@@ -57,3 +57,32 @@ struct NoHint {
 #else
 #include "core/operators_host.h"
 #endif
+
+// visit(rank, member) for each member of a set of indices below `count`.
+template <class Visit>
+DEVICE void for_each_member(RankedSet set, i64 count, Visit visit) {
+  for_each_index(word_count(count), [&](i64 w) {
+    i64 rank = set.rank(32 * w);
+    for (u32 rest = set.bits[w]; rest != 0; rest &= rest - 1)
+      visit(rank++, 32 * w + lowest_bit(rest));
+  });
+}
+
+// Fills a list of edges or, in a first pass that sizes the list, only counts them.
+class EdgeCollector {
+ public:
+  DEVICE EdgeCollector(PairQueue edges, bool counting)
+      : counted_(edges.size), kept_(edges), counting_(counting) {}
+  DEVICE void add(int from, int to) {
+    if (counting_) {
+      counted_.add(1);
+    } else {
+      kept_.push(make_pair(from, to));
+    }
+  }
+
+ private:
+  Tally counted_;
+  Appender<i64> kept_;
+  bool counting_;
+};

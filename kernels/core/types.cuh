@@ -26,6 +26,7 @@ DEVICE bool has_bit(const u32* bits, i64 index) { return bits[index >> 5] >> (in
 
 // Two vertex ids in one word, which sorts by the first and then by the second.
 DEVICE i64 make_pair(int first, int second) { return i64(u64(u32(first)) << 32 | u32(second)); }
+DEVICE i64 ordered_pair(int a, int b) { return make_pair(least(a, b), greatest(a, b)); }
 DEVICE int first_of(i64 pair) { return int(pair >> 32); }
 DEVICE int second_of(i64 pair) { return int(pair); }
 
@@ -73,4 +74,20 @@ struct RankedSet {
   DEVICE i64 rank(i64 index) const {
     return totals[index >> 5] - count_bits(bits[index >> 5] >> (index & 31));
   }
+};
+
+// The rows of a text file. See gpuconn/_io/scanner.py.
+struct RowLayout {
+  i64 source;
+  i64 target;
+  i64 least_width;
+  i64 most_width;
+  i64 delimiter;
+  i64 comment;
+  i64 tag;
+  i64 values;
+  i64 are_names;
+  i64 lowest;
+  i64 highest_source;
+  i64 highest_target;
 };

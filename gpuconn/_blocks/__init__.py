@@ -1,0 +1,1 @@
+"""Blocks, bridges and articulation points: host loops of the skeleton method."""
