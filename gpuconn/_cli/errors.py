@@ -1,0 +1,25 @@
+"""What the command line says on standard error: one line to a note or an error."""
+
+import sys
+
+ERROR_STATUS = 2
+EXPECTED_ERRORS = (ValueError, TypeError, OSError, RuntimeError, MemoryError, ImportError)
+
+
+def describe(error: BaseException) -> str:
+    if isinstance(error, OSError) and error.filename is not None:
+        return f"{error.filename}: {error.strerror}"
+    if isinstance(error, MemoryError) and "memory" not in str(error):
+        return f"out of memory: {str(error) or 'an allocation failed'}"
+    return str(error)
+
+
+def say(message: str) -> None:
+    """A file's text must not be able to steer the terminal, so control characters are spelled out."""
+    line = " ".join(message.splitlines())
+    safe = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
+    print(f"gpuconn: {safe}", file=sys.stderr)
+
+
+def note(message: str) -> None:
+    say(f"note: {message}")

@@ -1,0 +1,114 @@
+"""The arguments and flags that several commands share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from .._devices import MAX_VERTICES
+from .._devices.cpu import MOST_THREADS
+from .._io.read import FORMATS
+from .._queries import CONNECTIONS
+
+Decorator = Callable[[Any], Any]
+
+
+def _all(*decorators: Decorator) -> Decorator:
+    def apply(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+reading = _all(
+    click.option(
+        "--format",
+        type=click.Choice(FORMATS),
+        metavar="NAME",
+        help=f"Do not tell the format by content, but use one of: {', '.join(FORMATS)}.",
+    ),
+    click.option(
+        "--source", metavar="COLUMN", help="Where edges start: a name, or a number from 1."
+    ),
+    click.option("--target", metavar="COLUMN", help="Where edges end."),
+    click.option(
+        "--header/--no-header", default=None, help="Whether the first row names the columns."
+    ),
+    click.option(
+        "--delimiter", metavar="CHAR", help="One character, 'tab', or 'space' for runs of blanks."
+    ),
+    click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1250."),
+    click.option("--undirected", is_flag=True, help="Let every edge lead both ways."),
+    click.option(
+        "--multigraph", is_flag=True, help="Count each row as an edge: a doubled one is no bridge."
+    ),
+    click.option(
+        "--num-vertices",
+        type=click.IntRange(0, MAX_VERTICES),
+        metavar="N",
+        help="Take an edge list's ids as positions from 0 to N - 1, not as names.",
+    ),
+    click.option("--drop-zeros", is_flag=True, help="Leave out a matrix's stored zeros."),
+)
+threads = click.option(
+    "--threads",
+    type=click.IntRange(1, MOST_THREADS),
+    metavar="N",
+    help="CPU threads. [default: all]",
+)
+as_json = click.option(
+    "--json", "as_json", is_flag=True, help="Print the summary as one JSON object."
+)
+graph_input = _all(
+    click.argument("file"),
+    click.argument("targets_file", required=False),
+    as_json,
+    click.option(
+        "--device",
+        default="auto",
+        show_default=True,
+        metavar="NAME",
+        help="cpu, cuda, cuda:N or auto.",
+    ),
+    threads,
+    reading,
+)
+table_output = click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="Write the result as .csv, .tsv, .parquet or .npy; - is CSV on standard output.",
+)
+plot = click.option("--plot", metavar="FILE.png", help="Draw the distribution of the sizes.")
+connection = click.option(
+    "--connection", type=click.Choice(CONNECTIONS), default="weak", show_default=True
+)
+
+
+def components(methods: tuple[str, ...]) -> Decorator:
+    return _all(
+        table_output,
+        click.option("--method", type=click.Choice(methods), default="auto", show_default=True),
+        click.option(
+            "--seed",
+            type=click.IntRange(0),
+            metavar="N",
+            help="For random choices. It never changes the labels.",
+        ),
+        click.option(
+            "--sources",
+            type=click.IntRange(0),
+            metavar="K",
+            help="Sources a round for --method partition; 0 turns its Partition step off.",
+        ),
+        click.option("--verify", is_flag=True, help="Check the answer against SciPy."),
+        plot,
+        click.option(
+            "--mpi",
+            is_flag=True,
+            help="Share the work among the ranks of mpiexec; -o is then a Parquet folder.",
+        ),
+        graph_input,
+    )

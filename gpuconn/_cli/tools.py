@@ -1,0 +1,105 @@
+"""The commands that make graph files, or look at the machine."""
+
+import json
+from typing import Any
+
+import click
+
+from .. import _shapes
+from .._devices.choice import gpu, gpu_count
+from .._devices.cpu import thread_count
+from .._io.model import check_memory
+from .._io.output import check_destination
+from .._io.write_graph import GRAPH_SUFFIXES, write_graph
+from . import options
+from .errors import ERROR_STATUS, note
+from .job import Job, print_summary, use_threads
+
+
+@click.command(
+    epilog=f"OUT ends in one of {', '.join(GRAPH_SUFFIXES)}; - is CSV on standard output."
+)
+@click.argument("paths", nargs=-1, metavar="FILE [TARGETS_FILE] OUT")
+@options.as_json
+@options.threads
+@options.reading
+def convert(paths: tuple[str, ...], **flags: Any) -> None:
+    """Write a graph in another format.
+
+    Example: gpuconn convert web.txt.gz web.parquet
+    """
+    if len(paths) not in (2, 3):
+        raise click.UsageError("convert takes FILE [TARGETS_FILE] OUT")
+    flags |= {
+        "file": paths[0],
+        "targets_file": paths[1] if paths[2:] else None,
+        "output": paths[-1],
+    }
+    job = Job(flags, GRAPH_SUFFIXES)
+    write_graph(paths[-1], job.graph, note)
+    job.finish({})
+
+
+@click.command(epilog=f"Wide shapes: {', '.join(_shapes.WIDE)}. Deep: {', '.join(_shapes.DEEP)}.")
+@click.argument("shape", type=click.Choice(list(_shapes.SHAPES)), metavar="SHAPE")
+@click.argument("n", type=click.IntRange(1, _shapes.LARGEST))
+@click.option(
+    "-o", "--output", required=True, metavar="FILE", help=f"One of {', '.join(GRAPH_SUFFIXES)}."
+)
+@click.option("--seed", type=click.IntRange(0), metavar="N", default=1, show_default=True)
+@options.as_json
+def generate(shape: str, n: int, seed: int, **flags: Any) -> None:
+    """Make a directed graph of about N vertices.
+
+    Example: gpuconn generate kron 1000000 -o kron.npz
+    """
+    check_destination(flags["output"], GRAPH_SUFFIXES, [])
+    check_memory(shape, f"{n:,} vertices", n * _shapes.BYTES_PER_VERTEX[shape])
+    graph = _shapes.generate(shape, n, seed)
+    write_graph(flags["output"], graph, note)
+    print_summary(flags, {"vertices": graph.num_vertices, "edges": graph.num_edges}, {})
+
+
+def _survey() -> list[dict[str, Any]]:
+    found = [{"device": "cpu", "usable": True, "detail": f"{thread_count()} threads"}]
+    try:
+        count = gpu_count()
+    except RuntimeError as error:
+        return [*found, {"device": "cuda", "usable": False, "detail": str(error)}]
+    for index in range(count):
+        try:
+            found.append({"device": f"cuda:{index}", "usable": True, "detail": gpu(index).model})
+        except (RuntimeError, MemoryError) as error:
+            found.append({"device": f"cuda:{index}", "usable": False, "detail": str(error)})
+    return found
+
+
+@click.command()
+@click.option(
+    "--check", is_flag=True, help="Run every method on every usable device, against known answers."
+)
+@options.as_json
+@options.threads
+def devices(check: bool, as_json: bool, threads: int | None) -> int:
+    """Say which devices are usable and, if no GPU is, why not.
+
+    Example: gpuconn devices --check
+    """
+    use_threads(threads)
+    found = _survey()
+    for entry in found:
+        line = f"{entry['device']:7} {entry['detail']}"
+        if check and entry["usable"]:
+            from .self_check import check_device
+
+            entry["passed"], entry["failed"] = check_device(entry["device"])
+            line += f": {entry['passed']} checks passed, {len(entry['failed'])} failed"
+            line += "".join(f"\n        FAILED {failure}" for failure in entry["failed"])
+        if not as_json:
+            print(line, flush=True)
+    if as_json:
+        print(json.dumps({"devices": found}))
+    return ERROR_STATUS if any(entry.get("failed") for entry in found) else 0
+
+
+COMMANDS = [convert, generate, devices]

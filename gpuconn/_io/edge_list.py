@@ -1,0 +1,181 @@
+"""Edge lists as text: SNAP, CSV, TSV and Graphalytics.
+
+Integers go through our scanner, and other names through Arrow. Whatever Arrow might misread, or
+cannot place on a line, is read again row by row with the csv module.
+"""
+
+import csv
+import io
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from .._graph import Graph
+from .model import FileError, ReadOptions, from_columns
+from .scanner import Fault, RowError, RowLayout, content_lines, scan_rows, wrong_width
+from .source import COMPRESSED_SUFFIXES, SAMPLE, Source, as_text, as_utf8, load
+from .table_layout import BLANKS, TableLayout, is_comment, sniff, split_blanks
+
+_INTEGER = r"^(0|-?[1-9][0-9]{0,19})$"
+_SNAP_COUNT = re.compile(rb"^# Nodes: \d+ Edges: (\d{1,18})\b", re.MULTILINE)
+
+
+def row_layout(table: TableLayout, options: ReadOptions) -> RowLayout:
+    delimiter = 0 if table.delimiter == BLANKS else ord(table.delimiter)
+    layout = RowLayout(*table.ends, table.width, table.width, delimiter, are_names=True)
+    if options.num_vertices is None:
+        return layout
+    last = options.num_vertices - 1
+    return layout._replace(lowest=0, highest_source=last, highest_target=last)
+
+
+def _by_arrow(source: Source, table: TableLayout) -> list[Any] | None:
+    import pyarrow as pa
+    import pyarrow.compute as pc
+    import pyarrow.csv
+
+    start = next(content_lines(source, ("# ", "% "), table.start)).start
+    if table.delimiter == BLANKS and source.data.find(b"\t", start) >= 0:
+        return None
+    names = [str(i) for i in range(table.width)]
+    wanted = sorted({names[i] for i in (0, *table.ends)})
+    try:
+        cells = pyarrow.csv.read_csv(
+            pa.BufferReader(pa.py_buffer(source.data)[start:]),
+            pyarrow.csv.ReadOptions(column_names=names),
+            pyarrow.csv.ParseOptions(table.delimiter, newlines_in_values=False),
+            pyarrow.csv.ConvertOptions(
+                include_columns=wanted, column_types=dict.fromkeys(names, pa.string())
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    line_ends = source.line_at(len(source.data) - 1) - source.line_at(start) + 1
+    trimmed = {name: pc.utf8_trim_whitespace(cells[name]) for name in wanted}
+    is_odd = (pc.match_substring_regex(column, r'^$|^["#%{]|\n') for column in trimmed.values())
+    has_quotes = source.data.find(b'"', start) >= 0
+    if any(pc.any(odd).as_py() for odd in is_odd) or (has_quotes and len(cells) != line_ends):
+        return None
+    return [trimmed[names[i]] for i in table.ends]
+
+
+def _split_rows(source: Source, table: TableLayout) -> Iterator[tuple[int, list[str]]]:
+    """Each row's first line, and its cells."""
+    text = io.TextIOWrapper(io.BytesIO(source.data[table.start :]), "utf-8", newline="")
+    number, row_start = source.line_at(table.start) - 1, 0
+
+    def lines() -> Iterator[str]:
+        nonlocal number, row_start
+        for line in text:
+            number += 1
+            if row_start or not is_comment(line, table.delimiter, table.width):
+                row_start = row_start or number
+                yield line
+        if row_start:  # The reader wants more of a row than the file has.
+            raise FileError(source.name, "a quote opens here and is never closed", row_start)
+
+    if table.delimiter == BLANKS:
+        rows: Any = map(split_blanks, lines())
+    else:
+        rows = csv.reader(lines(), delimiter=table.delimiter, skipinitialspace=True)
+    try:
+        for cells in rows:
+            yield row_start, [cell.strip() for cell in cells]
+            row_start = 0
+    except csv.Error as error:
+        raise FileError(source.name, f"{error}; is a quote left open?", row_start) from error
+
+
+def _by_rows(source: Source, table: TableLayout, options: ReadOptions) -> list[Any]:
+    import pyarrow as pa
+
+    ends: list[list[str]] = [[], []]
+    for line, cells in _split_rows(source, table):
+        if not any(cells):
+            continue
+        if len(cells) < table.width or any(cells[table.width :]):
+            raise FileError(source.name, wrong_width(table.width, len(cells)), line)
+        for names, column in zip(ends, table.ends, strict=True):
+            if not cells[column]:
+                raise FileError(source.name, f"the id in column {column + 1} is empty", line)
+            if options.num_vertices is not None and not _is_position(cells[column], options):
+                cause = f"{cells[column]!r} is not a position below --num-vertices"
+                raise FileError(source.name, cause, line)
+            names.append(cells[column])
+    return [pa.array(names, pa.large_string()) for names in ends]
+
+
+def _is_position(cell: str, options: ReadOptions) -> bool:
+    return bool(re.fullmatch("[0-9]{1,18}", cell)) and int(cell) < (options.num_vertices or 0)
+
+
+def _as_integers_if_all_are(columns: list[Any], are_positions: bool) -> list[Any]:
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    if are_positions or all(
+        pc.all(pc.match_substring_regex(column, _INTEGER), min_count=0).as_py()
+        for column in columns
+    ):
+        for kind in (pa.int64(), pa.uint64()):
+            try:
+                return [column.cast(kind).to_numpy() for column in columns]
+            except pa.ArrowInvalid:
+                continue
+    return columns
+
+
+def _read_ends(source: Source, options: ReadOptions) -> list[Any]:
+    table = sniff(source, options)
+    try:
+        return list(scan_rows(source, row_layout(table, options), table.start)[:2])
+    except RowError as error:
+        if error.fault == Fault.OUT_OF_RANGE:
+            raise
+    text = as_utf8(source, options)
+    if text is not source:
+        table = sniff(text, replace(options, note=lambda _: None))
+    are_positions = options.num_vertices is not None
+    ends = None if are_positions else _by_arrow(text, table)
+    return _as_integers_if_all_are(ends or _by_rows(text, table, options), are_positions)
+
+
+def check_promised_edges(source: Source, found: int) -> None:
+    """Against SNAP's comment, which in its undirected files may count each edge twice."""
+    promised = _SNAP_COUNT.search(source.data[:SAMPLE])
+    if promised and found < int(promised[1]) != 2 * found:
+        cause = f"the header promises {int(promised[1])} edges, but the file has {found}"
+        raise source.error(f"{cause}; if it is not truncated, remove that line", promised.start())
+
+
+def read(source: Source, options: ReadOptions) -> Graph:
+    sources, targets = _read_ends(source, options)
+    check_promised_edges(source, len(sources))
+    if len(sources) == 0:
+        options.note(f"{source.name}: it holds no edges")
+    return from_columns(source.name, options, sources, targets)
+
+
+def companion(path: str, suffix: str) -> str | None:
+    """The file beside `path` that differs only in its suffix, compressed or not."""
+    stem, last = os.path.splitext(path)
+    if last in COMPRESSED_SUFFIXES:
+        stem = os.path.splitext(stem)[0]
+    candidates = (stem + suffix + ending for ending in ("", *COMPRESSED_SUFFIXES))
+    return next(filter(os.path.isfile, candidates), None)
+
+
+def read_graphalytics(source: Source, options: ReadOptions) -> Graph:
+    path = companion(source.name, ".v")
+    if path is None:
+        raise source.error("there is no .v file of vertices beside it")
+    if (properties := companion(source.name, ".properties")) and re.search(
+        rb"\.directed\s*=\s*false", load(properties).data
+    ):
+        options = replace(options, directed=False)
+    listed = as_text(load(path), options)
+    vertices = scan_rows(listed, RowLayout(0, 0, 1), 0).sources
+    sources, targets, _ = scan_rows(source, RowLayout(), 0)
+    return from_columns(source.name, options, sources, targets, vertices)

@@ -1,0 +1,181 @@
+"""Python's side of kernels/host/text.cpp: lines of integers, with the place of any fault."""
+
+from collections.abc import Iterator
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._devices import CPU, Run
+from .model import FileError
+from .source import SAMPLE, Source
+
+NOT_INTEGER = int(np.iinfo(np.int64).min)
+UNLIMITED = int(np.iinfo(np.int64).max)
+_PIECE = 1 << 20
+
+
+class RowLayout(NamedTuple):
+    """Columns count from 0, and characters are given by their codes."""
+
+    source: int = 0
+    target: int = 1
+    least_width: int = 2
+    most_width: int = UNLIMITED
+    delimiter: int = 0  # 0 for runs of blanks.
+    comment: int = ord("#")  # Besides %.
+    tag: int = 0  # The letter that must fill the first column, if any.
+    values: int = 0  # How many columns of numbers follow the first two.
+    are_names: int = False  # Then 007 and +7 are no integers.
+    lowest: int = -UNLIMITED
+    highest_source: int = UNLIMITED
+    highest_target: int = UNLIMITED
+
+
+class Fault(IntEnum):
+    WRONG_WIDTH = 1
+    BAD_ID = 2
+    OUT_OF_RANGE = 3
+    BAD_VALUE = 4
+    BAD_TAG = 5
+    QUOTED = 6
+
+
+class RowError(FileError):
+    def __init__(self, source: Source, layout: RowLayout, fault: Fault, offset: int) -> None:
+        self.fault = fault
+        text = next(lines_of(source, offset)).text
+        delimiter = chr(layout.delimiter) if layout.delimiter else None
+        cells = [cell.strip() for cell in text.split(delimiter)]
+        ends = [cells[i] for i in (layout.source, layout.target) if i < len(cells)]
+        if fault == Fault.WRONG_WIDTH:
+            cause = wrong_width(layout.least_width, len(cells))
+        elif fault == Fault.OUT_OF_RANGE:
+            is_first = not layout.lowest <= int(ends[0]) <= layout.highest_source
+            last = layout.highest_source if is_first else layout.highest_target
+            cause = out_of_range(int(ends[0 if is_first else 1]), layout.lowest, last)
+        elif fault == Fault.BAD_VALUE:
+            cause = f"the value in {shown(text)} is not a number"
+        elif fault == Fault.BAD_TAG:
+            cause = f"expected a line that begins with {chr(layout.tag)!r}, found {shown(text)}"
+        else:
+            cause = f"expected two integer ids, found {shown(text)}"
+        super().__init__(source.name, cause, source.line_at(offset))
+
+
+def shown(text: str) -> str:
+    text = text.strip()
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def wrong_width(expected: int, found: int) -> str:
+    return f"expected {expected} columns, found {found}"
+
+
+def out_of_range(value: int, lowest: int, highest: int) -> str:
+    allowed = f"ids run from {lowest} to {highest}" if lowest <= highest else "there is no vertex"
+    return f"id {value} is out of range: {allowed}"
+
+
+class Line(NamedTuple):
+    text: str
+    start: int
+    end: int  # Where the next line starts.
+
+
+def lines_of(source: Source, start: int = 0) -> Iterator[Line]:
+    """For headers. A very long line is cut short."""
+    while start < len(source.data):
+        end = source.data.find(b"\n", start) + 1 or len(source.data)
+        raw = source.data[start : min(end, start + SAMPLE)]
+        yield Line(raw.decode("utf-8", "replace").rstrip("\r\n"), start, end)
+        start = end
+
+
+def content_lines(source: Source, comments: tuple[str, ...], start: int = 0) -> Iterator[Line]:
+    for line in lines_of(source, start):
+        if line.text.strip() and not line.text.lstrip().startswith(comments):
+            yield line
+
+
+def counts_in(words: list[str]) -> list[int] | None:
+    """The words as whole numbers, if they all are."""
+    is_whole = all(word.isascii() and word.isdigit() and len(word) < 40 for word in words)
+    return [int(word) for word in words] if is_whole else None
+
+
+class Rows(NamedTuple):
+    sources: NDArray[Any]
+    targets: NDArray[Any]
+    is_zero: NDArray[Any]  # Empty unless the layout has values.
+
+
+def _pieces(run: Run, source: Source, start: int, stop: int) -> tuple[Any, Any, Any]:
+    """The text, the bounds of pieces of whole lines, and the lines before each bound."""
+    cuts = [start]
+    while cuts[-1] < stop:
+        cuts.append(source.data.find(b"\n", cuts[-1] + _PIECE, stop) + 1 or stop)
+    text, bounds = np.frombuffer(source.data, np.uint8), np.array(cuts, np.int64)
+    lines = np.zeros(bounds.size, np.int64)
+    run.launch("count_lines", stop - start, text, bounds, bounds.size - 1, lines[1:])
+    return text, bounds, lines.cumsum()
+
+
+def count_lines(source: Source, start: int) -> int:
+    with Run(CPU) as run:
+        return int(_pieces(run, source, start, len(source.data))[2][-1])
+
+
+def scan_rows(source: Source, layout: RowLayout, start: int, stop: int | None = None) -> Rows:
+    """Two columns of the lines from `start` to `stop`. Blank lines and comments are passed over."""
+    stop = len(source.data) if stop is None else stop
+    with Run(CPU) as run:
+        text, bounds, slots = _pieces(run, source, start, stop)
+        room, pieces, fault = int(slots[-1]), bounds.size - 1, run.counters()
+        columns = [run.empty(room, np.int64), run.empty(room, np.int64)]
+        zeros, counts = run.empty(room, np.uint8) if layout.values else None, slots[1:].copy()
+        arguments = (text, bounds, slots, pieces, layout, *columns, zeros, counts, fault)
+        run.launch("scan_rows", stop - start, *arguments)
+        from_end, kind = divmod(run.read_one(fault), 8)
+    if kind:
+        raise RowError(source, layout, Fault(kind), stop - from_end)
+    columns.append(np.empty(0, bool) if zeros is None else zeros.view(bool))
+    kept = 0
+    for slot, count in zip(slots.tolist(), counts.tolist(), strict=False):
+        if slot != kept:  # Close the gaps that lines without a row have left.
+            for column in columns[: 2 if zeros is None else 3]:
+                column[kept : kept + count] = column[slot : slot + count]
+        kept += count
+    return Rows(*(column[:kept] for column in columns))
+
+
+def check_row_count(source: Source, header: Line, promised: int, found: int, what: str) -> None:
+    if found != promised:
+        hint = "; is it truncated?" if found < promised else ""
+        cause = f"the header promises {promised} {what}, but the file has {found}{hint}"
+        raise source.error(cause, header.start)
+
+
+class Fields(NamedTuple):
+    """Every field from some line on. Comments, which begin with %, have no entry in the rest."""
+
+    values: NDArray[Any]
+    ends: NDArray[Any]  # For each line, the number of fields up to its end.
+    numbers: NDArray[Any]  # For each line, its number in the file.
+
+    def line_of(self, field: int) -> int:
+        return int(self.numbers[np.searchsorted(self.ends, field, side="right")])
+
+
+def scan_fields(source: Source, start: int) -> Fields:
+    text = np.frombuffer(source.data, np.uint8)[start:]
+    with Run(CPU) as run:
+        totals = run.counters(2)
+        for _ in ("count", "fill"):
+            values, ends = (run.empty(count, np.int64) for count in run.read(totals))
+            run.launch(
+                "scan_fields", 1, text, text.size, values, values.size, ends, ends.size, totals
+            )
+    kept = np.flatnonzero(ends >= 0)
+    return Fields(values, ends[kept], kept + source.line_at(start))
