@@ -1,0 +1,39 @@
+"""The object that NetworkX dispatches to."""
+
+from typing import Any
+
+from . import DECOMPOSITIONS, SEARCHES, algorithms
+from .graph import BackendGraph
+
+_LEAST_NODES = 500  # NetworkX has finished a smaller graph before our launches have.
+
+
+class Backend:
+    @staticmethod
+    def convert_from_nx(graph: Any, *_: Any, **__: Any) -> BackendGraph:
+        return BackendGraph(graph)
+
+    @staticmethod
+    def convert_to_nx(result: Any, **_: Any) -> Any:
+        return result.to_networkx() if isinstance(result, BackendGraph) else result
+
+    @staticmethod
+    def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool:
+        return name in SEARCHES or name in DECOMPOSITIONS
+
+    @staticmethod
+    def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
+        """A string says no, and why."""
+        graph = args[0] if args else kwargs["G"]
+        if isinstance(graph, BackendGraph):
+            return True
+        if len(graph) < _LEAST_NODES:
+            return "the graph is too small to repay converting it"
+        cache = getattr(graph, "__networkx_cache__", None) or {}
+        if name in SEARCHES and not cache.get("backends", {}).get("gpuconn"):
+            return "one search costs less than converting the graph"
+        return True
+
+
+for _name in (*SEARCHES, *DECOMPOSITIONS):
+    setattr(Backend, _name, staticmethod(getattr(algorithms, _name)))

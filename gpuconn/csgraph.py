@@ -1,0 +1,60 @@
+"""A drop-in for `scipy.sparse.csgraph.connected_components`, which takes CuPy matrices too."""
+
+from typing import Any
+
+import numpy as np
+
+from . import _components, _matrices
+from ._devices.arrays import as_array, device_of, is_on_gpu
+from ._graph import Graph, solve
+from ._scc.order import sinks_first
+
+__all__ = ["connected_components"]
+
+_NULL_TOLERANCE = 1e-8  # SciPy reads a dense entry this close to zero as no edge.
+
+
+def _edge_pattern(csgraph: Any) -> Any:
+    """A matrix whose edges by gpuconn's rules are those of `csgraph` by SciPy's."""
+    if hasattr(csgraph, "to_scipy_sparse"):  # The pydata `sparse` package.
+        return csgraph.to_scipy_sparse()
+    if _matrices.is_sparse(csgraph):
+        return csgraph
+    if isinstance(csgraph, np.ma.MaskedArray):
+        return ~np.ma.getmaskarray(csgraph)
+    dense = as_array(csgraph) if is_on_gpu(csgraph) else np.asarray(csgraph, dtype=np.float64)
+    device = device_of(dense)
+    with device.activate():
+        values = dense.astype(np.float64, copy=False)
+        return device.xp.isfinite(values) & (abs(values) > _NULL_TOLERANCE)
+
+
+def connected_components(
+    csgraph: Any, directed: bool = True, connection: str = "weak", return_labels: bool = True
+) -> Any:
+    """The components of a matrix, with the input rules and results of SciPy's function.
+
+    Strong labels are in reverse topological order: an edge u→v has ``labels[u] >= labels[v]``.
+    Where several such orders exist, this one may differ from SciPy's.
+
+    Returns
+    -------
+    n_components : int
+    labels : int32 array
+        On the matrix's device. Left out if `return_labels` is false.
+
+    Examples
+    --------
+    >>> from gpuconn.csgraph import connected_components
+    >>> connected_components([[0, 1, 0], [0, 0, 1], [0, 1, 0]], connection="strong")
+    (2, array([1, 0, 0], dtype=int32))
+    """
+    if connection.lower() not in ("weak", "strong"):
+        raise ValueError("connection must be 'weak' or 'strong'")
+    graph = csgraph if isinstance(csgraph, Graph) else Graph.from_matrix(_edge_pattern(csgraph))
+    if directed and graph.directed and graph.num_vertices and connection.lower() == "strong":
+        if not return_labels:
+            return _components.strongly_connected_components(graph).count
+        return solve(graph, None, None, lambda run, checked: sinks_first(run, checked._edges))
+    weak = _components.connected_components(graph)
+    return (weak.count, weak.labels) if return_labels else weak.count
