@@ -1,0 +1,1 @@
+"""Components of a graph whose edges are spread over MPI ranks. See docs/distributed.md."""
