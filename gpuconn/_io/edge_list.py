@@ -45,7 +45,7 @@ def _by_arrow(source: Source, table: TableLayout) -> list[Any] | None:
         cells = pyarrow.csv.read_csv(
             pa.BufferReader(pa.py_buffer(source.data)[start:]),
             pyarrow.csv.ReadOptions(column_names=names),
-            pyarrow.csv.ParseOptions(table.delimiter, newlines_in_values=False),
+            pyarrow.csv.ParseOptions(delimiter=table.delimiter),
             pyarrow.csv.ConvertOptions(
                 include_columns=wanted, column_types=dict.fromkeys(names, pa.string())
             ),
@@ -130,7 +130,13 @@ def _as_integers_if_all_are(columns: list[Any], are_positions: bool) -> list[Any
 def _read_ends(source: Source, options: ReadOptions) -> list[Any]:
     table = sniff(source, options)
     try:
-        return list(scan_rows(source, row_layout(table, options), table.start)[:2])
+        sources, targets, _ = scan_rows(source, row_layout(table, options), table.start)
+        # The scanner takes #tag for a comment, which it is only among integers.
+        lines = content_lines(source, (), table.start)
+        if sources.size or all(
+            is_comment(line.text, table.delimiter, table.width) for line in lines
+        ):
+            return [sources, targets]
     except RowError as error:
         if error.fault == Fault.OUT_OF_RANGE:
             raise

@@ -182,6 +182,9 @@ def sniff(source: Source, options: ReadOptions) -> TableLayout:
     else:
         delimiter = _choose_delimiter(source, options, lines or marked)
     rows = _rows(lines, delimiter)
+    if not rows:  # Every line may begin with a name like #tag.
+        rows = [row for row in _rows(marked, delimiter) if len(row.cells) > 1]
+        rows, marked = [r for r in rows if not is_comment(r.line.text, delimiter, len(r.cells))], []
     if not rows:
         return TableLayout(delimiter, 2, (0, 1), len(source.data))
     table = _skip_titles(source, options, rows)
@@ -193,7 +196,7 @@ def sniff(source: Source, options: ReadOptions) -> TableLayout:
         commented = split_cells(marked[-1].text.lstrip("#% \t"), delimiter)
         if len(commented) == width and known_ends(commented, sure=True):
             names = commented
-        else:  # The rows' own readers tell comments from names that begin like one.
+        elif not all(map(_is_number, table[0].cells[:2])):  # They may be names like #tag.
             start = marked[0].start
     filled = [
         i

@@ -50,7 +50,9 @@ def write_rows(file: BinaryIO, columns: Columns, delimiter: str) -> None:
             table = table.set_column(i, table.column_names[i], _kept_as_text(column))
             if pc.any(pc.match_substring_regex(column, r'[",;\t\r\n]|^[#%\s]|\s$')).as_py():
                 quoting = "needed"
-    options = pyarrow.csv.WriteOptions(False, delimiter=delimiter, quoting_style=quoting)
+    options = pyarrow.csv.WriteOptions(
+        include_header=False, delimiter=delimiter, quoting_style=quoting
+    )
     # Python does the writing, so that a closed pipe or Ctrl-C is seen between the batches.
     for batch in table.to_batches(_BATCH):
         text = io.BytesIO()

@@ -3,7 +3,7 @@
 import threading
 from types import SimpleNamespace
 
-from .memory import allocation_at
+from . import memory as _memory
 
 _current = threading.local()
 
@@ -31,4 +31,4 @@ def getDeviceProperties(device):
 
 
 def pointerGetAttributes(ptr):
-    return SimpleNamespace(device=allocation_at(ptr).device_id)
+    return SimpleNamespace(device=_memory.allocation_at(ptr).device_id)

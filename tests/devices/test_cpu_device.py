@@ -1,0 +1,119 @@
+import os
+import signal
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from support import host, python, scipy_labels, shape_edges, size_for
+
+import gpuconn
+from gpuconn._devices import CPU, Run
+from gpuconn._devices.choice import named
+from gpuconn._devices.cpu import thread_count
+
+
+def test_calls_from_several_threads_share_a_graph(device):
+    edges = shape_edges("rmat", size_for(device))
+    graph, expected = edges.graph().to(device), scipy_labels(*edges, "strong")
+    with ThreadPoolExecutor(4) as pool:
+        methods = ["auto", "ispan"] * 4
+        for result in pool.map(lambda m: gpuconn.strongly_connected_components(graph, m), methods):
+            np.testing.assert_array_equal(host(result.labels), expected)
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_forked_child_gets_the_same_labels():
+    graph = shape_edges("kron", 60_000).graph()
+    expected = gpuconn.strongly_connected_components(graph).labels
+    if (child := os.fork()) == 0:
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.alarm(120)
+        os._exit(int((gpuconn.strongly_connected_components(graph).labels != expected).any()))
+    assert os.waitpid(child, 0)[1] == 0
+
+
+def test_thread_count_follows_the_setting(monkeypatch):
+    monkeypatch.setenv("GPUCONN_THREADS", "5")
+    assert thread_count() == 5
+    monkeypatch.setenv("GPUCONN_THREADS", "none")
+    with pytest.raises(ValueError, match="GPUCONN_THREADS must be a whole number"):
+        thread_count()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs CPU affinity")
+def test_subprocess_follows_its_affinity():
+    code = """if True:
+        import os
+        os.environ.pop("GPUCONN_THREADS", None)
+        os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+        from gpuconn._devices.cpu import thread_count
+        print(thread_count())"""
+    assert python(code) == "1\n"
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        (np.int64, 4),
+        (np.int32, 4.0),
+        (np.int32, 2**63),
+        (np.int32, 4, 4),
+        (np.int32,),
+        (None, 4),
+        ("strided", 4),
+    ],
+)
+def test_launch_checks_its_arguments(arguments, device):
+    with Run(named(device)) as run:
+        kind, *rest = arguments
+        array = run.empty(8)[::2] if kind == "strided" else kind and run.empty(4, kind)
+        with pytest.raises(TypeError, match="fill_identity"):
+            run.launch("fill_identity", 4, array, *rest)
+
+
+def test_a_signal_stops_a_kernel_part_way():
+    """The kernel walks one row 16 million times, and would come to the only joining edge last."""
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    graph = gpuconn.Graph.from_csr([0, 4000, 4001], np.zeros(4001, np.int32))._edges.stored
+    rows, parent = np.zeros(1 << 24, np.int32), np.arange(2, dtype=np.int32)
+    rows[-1] = 1
+    previous = signal.signal(signal.SIGALRM, interrupt)
+    try:
+        signal.setitimer(signal.ITIMER_REAL, 0.2)
+        with Run(CPU) as run, pytest.raises(KeyboardInterrupt):
+            run.launch("join_within_subgraphs", 10**9, graph, rows, rows.size, rows, parent)
+    finally:
+        signal.signal(signal.SIGALRM, previous)
+    assert parent.tolist() == [0, 1]
+    assert gpuconn.connected_components(np.eye(3)).count == 3
+
+
+def test_progress_rises_to_the_total_and_may_cancel(device):
+    graph, calls = shape_edges("road", size_for(device)).graph().to(device), []
+    gpuconn.strongly_connected_components(graph, progress=lambda *call: calls.append(call))
+    done = [settled for _, settled, _ in calls]
+    assert done == sorted(done)
+    assert (done[0], done[-1], calls[-1][2]) == (0, graph.num_vertices, graph.num_vertices)
+    with pytest.raises(ZeroDivisionError):
+        gpuconn.bridges(graph, progress=lambda *_: 1 / 0)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs an address-space limit")
+def test_subprocess_out_of_memory_is_an_error_and_the_next_call_works():
+    code = """if True:
+        import resource, gpuconn
+        small = gpuconn.Graph.from_edges([0], [1])
+        used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (used + 2**30,) * 2)
+        try:
+            gpuconn.Graph.from_edges([0], [1], num_vertices=2**30)
+        except MemoryError as error:
+            print(error)
+        print(gpuconn.connected_components(small).count)"""
+    message, count = python(code).splitlines()
+    assert message.startswith("out of memory on cpu")
+    assert count == "1"

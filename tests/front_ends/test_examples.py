@@ -1,0 +1,67 @@
+import runpy
+import sys
+import types
+
+import numpy as np
+import pytest
+from support import HAS_GPU, ROOT
+
+
+def output_of(name, capsys):
+    runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
+    return capsys.readouterr().out
+
+
+def test_cluster_duplicates(capsys):
+    assert output_of("cluster_duplicates", capsys) == "[['007', '012', '023'], ['019'], ['031']]\n"
+
+
+def test_block_triangular(capsys):
+    sizes, *rows = output_of("block_triangular", capsys).splitlines()
+    permuted = np.array([row.strip(" []").split() for row in rows], int)
+    assert sizes == "block sizes: [1, 2, 2]"
+    assert not permuted[1:, :1].any()
+    assert not permuted[3:, :3].any()
+
+
+def test_single_points_of_failure(capsys, monkeypatch, tmp_path):
+    monkeypatch.setattr("sys.argv", ["example", str(tmp_path / "picture.png")])
+    assert "['Cedar', 'Dogwood', 'Fir', 'Hazel']" in output_of("single_points_of_failure", capsys)
+    assert (tmp_path / "picture.png").read_bytes().startswith(b"\x89PNG")
+
+
+class NumbaWithoutDriver:
+    """Runs a kernel thread by thread, on arrays that offer the interface that Numba's do."""
+
+    def __init__(self, cupy):
+        self._cupy, self._thread = cupy, 0
+
+    def grid(self, _):
+        return self._thread
+
+    def device_array(self, size, dtype):
+        array = self._cupy.empty(size, dtype)
+        return types.SimpleNamespace(
+            array=array, __cuda_array_interface__=array.__cuda_array_interface__
+        )
+
+    def jit(self, kernel):
+        self._kernel = kernel
+        return self
+
+    def __getitem__(self, shape):
+        def launch(*arrays):
+            for self._thread in range(shape[0] * shape[1]):  # noqa: B020
+                self._kernel(*(wrapper.array for wrapper in arrays))
+
+        return launch
+
+
+def test_from_numba(capsys, monkeypatch, cupy):
+    if HAS_GPU:
+        pytest.importorskip("numba.cuda")
+    else:
+        monkeypatch.setitem(
+            sys.modules, "numba", types.SimpleNamespace(cuda=NumbaWithoutDriver(cupy))
+        )
+    assert output_of("from_numba", capsys) == "[1, 2, 4] on cuda:0\n"

@@ -1,0 +1,50 @@
+"""The package must work where the checkout is not."""
+
+import sys
+import sysconfig
+
+from support import ROOT, SIMULATOR, run
+
+
+def test_a_wheel_runs_the_main_job_outside_the_checkout(tmp_path):
+    pip = [sys.executable, "-m", "pip", "--quiet"]
+    built = run(
+        *pip,
+        "wheel",
+        "--no-deps",
+        "--no-build-isolation",
+        "-Ccmake.build-type=Debug",
+        "--wheel-dir",
+        tmp_path,
+        ROOT,
+    )
+    assert built.returncode == 0, built.stderr
+    assert (
+        run(
+            *pip, "install", "--no-deps", "--target", tmp_path / "site", *tmp_path.glob("*.whl")
+        ).returncode
+        == 0
+    )
+    (tmp_path / "edges.txt").write_text("1 2\n2 1\n2 3\n")
+    packages = sysconfig.get_path("purelib")
+    path = f"{tmp_path / 'site'}:{SIMULATOR}:{packages}"
+    for device in ("cpu", "cuda"):
+        # -S leaves out the editable install.
+        command = [
+            sys.executable,
+            "-S",
+            "-m",
+            "gpuconn",
+            "scc",
+            "edges.txt",
+            "--device",
+            device,
+            "-o",
+            "-",
+        ]
+        done = run(
+            *command,
+            env={"PYTHONPATH": path, "LD_LIBRARY_PATH": f"{packages}/nvidia/cu13/lib"},
+            cwd=tmp_path,
+        )
+        assert done.stdout == "vertex,component\n1,0\n2,0\n3,1\n", done.stderr

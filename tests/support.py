@@ -1,0 +1,109 @@
+"""Oracles, graphs and processes that several test modules use."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+import scipy.sparse
+from hypothesis import strategies
+from scipy.sparse import csgraph
+
+ROOT = Path(__file__).resolve().parents[1]
+SIMULATOR = ROOT / "tests" / "simulator"
+REAL_GRAPHS = ROOT.parent / "shared" / "graphs"
+needs_real_graphs = pytest.mark.skipif(not REAL_GRAPHS.is_dir(), reason="no folder of real graphs")
+
+
+def _has_gpu():
+    from cuda.bindings import driver
+
+    try:
+        return driver.cuInit(0)[0] == driver.CUresult.CUDA_SUCCESS
+    except RuntimeError:
+        return False
+
+
+HAS_GPU = "GPUCONN_TEST_SIMULATOR" not in os.environ and _has_gpu()
+
+
+def host(array):
+    return array if isinstance(array, np.ndarray) else array.get()
+
+
+def canonical(labels):
+    numbers = {}
+    return np.array(
+        [numbers.setdefault(x, len(numbers)) for x in np.asarray(labels).tolist()], np.int32
+    )
+
+
+def matrix(n, sources, targets):
+    ends = (np.asarray(sources, np.int32), np.asarray(targets, np.int32))
+    return scipy.sparse.csr_array((np.ones(len(sources)), ends), shape=(n, n))
+
+
+def scipy_labels(n, sources, targets, connection):
+    if n == 0:
+        return np.empty(0, np.int32)
+    return canonical(csgraph.connected_components(matrix(n, sources, targets), True, connection)[1])
+
+
+def networkx_graph(n, sources, targets, kind=nx.Graph):
+    graph = kind()
+    graph.add_nodes_from(range(n))
+    graph.add_edges_from(zip(map(int, sources), map(int, targets), strict=True))
+    return graph
+
+
+def shape_edges(name, n, seed=1):
+    from bench.hard_shapes import HARD
+    from gpuconn._shapes import SHAPES
+
+    return (SHAPES | HARD)[name](n, np.random.default_rng(seed))
+
+
+def shape_names():
+    from bench.hard_shapes import HARD
+    from gpuconn._shapes import SHAPES
+
+    return [*SHAPES, *HARD]
+
+
+def size_for(device):
+    """Large enough for several threads, or for several blocks."""
+    return 40_000 if device == "cpu" else 1_200
+
+
+@strategies.composite
+def small_graphs(draw, most=14):
+    """(n, sources, targets), with self-loops, repeats and isolated vertices."""
+    n = draw(strategies.integers(1, most))
+    vertex = strategies.integers(0, n - 1)
+    count = draw(strategies.integers(0, 5 * n // 2))
+    edges = draw(
+        strategies.lists(strategies.tuples(vertex, vertex), min_size=count, max_size=count)
+    )
+    return n, *np.array(edges, np.int64).reshape(-1, 2).T
+
+
+def environment(simulated=False, **variables):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    extra = {"PYTHONPATH": str(SIMULATOR)} if simulated and not HAS_GPU else {}
+    return os.environ | {"PATH": path} | extra | variables
+
+
+def run(*command, simulated=False, env=None, **options):
+    options = {"capture_output": True, "text": True, "timeout": 600} | options
+    return subprocess.run(
+        list(map(str, command)), env=environment(simulated, **env or {}), **options
+    )
+
+
+def python(code, **options):
+    done = run(sys.executable, "-c", code, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
