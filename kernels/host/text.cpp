@@ -164,7 +164,7 @@ extern "C" __global__ void scan_rows(const u8* text, const i64* bounds, const i6
       cursor.skip_padding();
       if (cursor.at_line_end() || *cursor.at == layout.comment || *cursor.at == '%') continue;
       if (const Fault found = row.scan(cursor)) {
-        lift(fault, 8 * (text + bounds[pieces] - line) + found);
+        lift(fault, 8 * i64(text + bounds[pieces] - line) + found);
         break;
       }
       sources[slot] = row.source;

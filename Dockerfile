@@ -1,0 +1,15 @@
+FROM python:3.12-slim-bookworm AS build
+# cuda13 needs driver 580 or later. Pass --build-arg CUDA=cuda12 for an older one.
+ARG CUDA=cuda13
+# Debian drops superseded versions, so a pinned compiler would stop the build from working.
+# hadolint ignore=DL3008
+RUN apt-get update && apt-get install --yes --no-install-recommends g++ \
+    && rm -rf /var/lib/apt/lists/*
+COPY . /source
+RUN /source/docker/install.sh /opt/gpuconn "$CUDA"
+
+FROM python:3.12-slim-bookworm
+COPY --from=build /opt/gpuconn /opt/gpuconn
+ENV NVIDIA_DRIVER_CAPABILITIES=compute,utility
+WORKDIR /data
+ENTRYPOINT ["/opt/gpuconn/bin/entry"]

@@ -1,0 +1,82 @@
+"""Runs suites, prints their tables, and writes results.md, results.json and the charts."""
+
+import tempfile
+from pathlib import Path
+
+import click
+
+from gpuconn._shapes import SHAPES
+
+from . import counts, figures, ranks, reading, scale, speed
+from .report import Settings, machine, save, table
+
+SUITES = {
+    "speed": speed.run,
+    "hard": speed.run_hard,
+    "queries": speed.run_queries,
+    "small": speed.run_small,
+    "memory": scale.run_memory,
+    "growth": scale.run_growth,
+    "reading": reading.run,
+    "ranks": ranks.run,
+    "traffic": ranks.run_traffic,
+    "counts": counts.run,
+    "figures": figures.run,
+    "huge": scale.run_huge,
+}
+
+
+@click.command()
+@click.argument("files", nargs=-1, type=click.Path(exists=True))
+@click.option(
+    "--suite",
+    "suites",
+    multiple=True,
+    type=click.Choice(list(SUITES)),
+    help="May be repeated. [default: all but huge]",
+)
+@click.option(
+    "--shape",
+    "shapes",
+    multiple=True,
+    type=click.Choice([*SHAPES, "none"]),
+    help="May be repeated. [default: all ten]",
+)
+@click.option(
+    "-n",
+    type=click.IntRange(1000),
+    default=1_000_000,
+    show_default=True,
+    help="Vertices. The targets are stated for the default.",
+)
+@click.option("--repeats", type=click.IntRange(1), default=5, show_default=True)
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="build/bench",
+    show_default=True,
+)
+def main(
+    files: tuple[str, ...],
+    suites: tuple[str, ...],
+    shapes: tuple[str, ...],
+    n: int,
+    repeats: int,
+    output: Path,
+) -> None:
+    """Time gpuconn beside its peers, on the ten shapes and on any FILES. A wrong answer stops it."""
+    output.mkdir(parents=True, exist_ok=True)
+    print(table([machine()]), flush=True)
+    chosen = [shape for shape in shapes or SHAPES if shape != "none"]
+    with tempfile.TemporaryDirectory() as scratch:
+        settings = Settings(n, repeats, chosen, list(files), output, Path(scratch))
+        for suite in suites or [name for name in SUITES if name != "huge"]:
+            print(f"\n## {suite}\n", flush=True)
+            rows = SUITES[suite](settings)
+            print(table(rows) if rows else "", flush=True)
+            save(output, suite, rows)
+    print(f"\nWritten to {output}")
+
+
+main()

@@ -1,0 +1,144 @@
+"""The MPI functions on local ranks, with one thread to a rank."""
+
+import importlib.util
+import json
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import gpuconn
+from gpuconn._mpi.calls import decompose
+from gpuconn._mpi.exchange import Team
+
+from .report import Row, Settings, target
+from .scale import resident_bytes
+from .timing import in_turn, once, require_equal, shape_graph
+
+_PLAIN = {"weak": gpuconn.connected_components, "strong": gpuconn.strongly_connected_components}
+_REPEATS = 3
+
+
+def _mpiexec() -> str | None:
+    return shutil.which(
+        "mpiexec", path=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    )
+
+
+def _save_edges(path: Path, shape: str, n: int) -> int:
+    """In random order, so that no rank's share is a neighbourhood."""
+    graph = shape_graph(shape, n)
+    order = np.random.default_rng(1).permutation(graph.num_edges)
+    sources = np.repeat(np.arange(graph.num_vertices, dtype=np.int32), np.diff(graph.indptr))
+    np.save(path, np.stack([sources[order], graph.indices[order]], dtype=np.int64))
+    return graph.num_edges
+
+
+def _launch(ranks: int, problem: str, path: Path, repeats: int) -> Row:
+    """0 ranks means the plain call."""
+    command = [sys.executable, "-m", __name__, problem, str(path), str(ranks), str(repeats)]
+    if ranks:
+        command = [_mpiexec() or "mpiexec", "-n", str(ranks), *command]
+    return json.loads(subprocess.check_output(command, env=os.environ | {"GPUCONN_THREADS": "1"}))
+
+
+def run(settings: Settings) -> list[Row]:
+    if importlib.util.find_spec("mpi4py") is None or _mpiexec() is None:
+        print("ranks: skipped, since mpi4py or mpiexec is missing")
+        return []
+    path, rows = settings.scratch / "edges.npy", []
+    for shape in ("random", "kron"):
+        _save_edges(path, shape, 4 * settings.n)
+        for problem in _PLAIN:
+            plain, one, two, four = (
+                _launch(k, problem, path, _REPEATS if k < 4 else 1) for k in (0, 1, 2, 4)
+            )
+            require_equal(
+                [r["check"] for r in (one, two, four)], [plain["check"]] * 3, f"{problem} on ranks"
+            )
+            measures: list[tuple[str, Any, Any, dict[str, float]]] = [
+                ("one rank / plain call, ms", one["ms"], plain["ms"], {"most": 1.25}),
+                ("one rank / two, ms", one["ms"], two["ms"], {"least": 1.4}),
+                (
+                    "peak of four ranks / of one, MiB",
+                    four["peak MiB"],
+                    one["peak MiB"],
+                    {"most": 0.5},
+                ),
+            ]
+            for measure, above, below, limit in measures:
+                row = {
+                    "graph": shape,
+                    "problem": problem,
+                    "measure": measure,
+                    "figures": f"{above:,.0f} / {below:,.0f}",
+                }
+                rows.append(
+                    row
+                    | {"ratio": above / below}
+                    | (target(above / below, **limit) if problem == "weak" else {})
+                )
+    return rows
+
+
+def run_traffic(settings: Settings) -> list[Row]:
+    if importlib.util.find_spec("mpi4py") is None or _mpiexec() is None:
+        return []
+    path, rows = settings.scratch / "edges.npy", []
+    for shape in ("kron", "ring"):
+        edges = _save_edges(path, shape, settings.n // 4)
+        for problem in _PLAIN:
+            runs = {ranks: _launch(ranks, problem, path, 1) for ranks in (0, 1, 2, 4, 8)}
+            for ranks in (1, 2, 4, 8):
+                require_equal(runs[ranks]["check"], runs[0]["check"], f"{problem} on {ranks} ranks")
+                sent = ", ".join(f"{count / 1e6:.1f}" for count in runs[ranks]["sent"])
+                row = {"graph": shape, "edges": edges, "problem": problem, "ranks": ranks}
+                rows.append(row | {"rounds": runs[ranks]["rounds"], "MB sent by each rank": sent})
+    return rows
+
+
+def _checksum(vertices: Any, labels: Any) -> int:
+    """The same however the vertices are shared out, modulo 2^32."""
+    return int(((vertices * 2654435761 + 1) * (labels + 1) % 2**32).sum())
+
+
+def _plain_call(problem: str, path: str, repeats: int) -> Row:
+    sources, targets = np.load(path)
+
+    def call() -> Any:
+        graph = gpuconn.Graph.from_named_edges(sources, targets)
+        return graph.names, _PLAIN[problem](graph).labels  # type: ignore[operator]
+
+    ((names, labels),), (time,) = in_turn([call], repeats)
+    smallest = names[np.unique(labels, return_index=True)[1]]
+    return {"ms": time, "check": _checksum(names, smallest[labels]) % 2**32}
+
+
+def _on_ranks(problem: str, path: str, repeats: int) -> Row | None:
+    with Team(None) as team:
+        share = np.array(np.array_split(np.load(path, mmap_mode="r"), team.size, axis=1)[team.rank])
+        Path("/proc/self/clear_refs").write_text(
+            "5"
+        )  # The peak is to count the share, and not its map.
+        vertices, labels, _ = decompose(team, share[0], share[1], problem == "strong", "cpu")
+        facts = {"rounds": team.rounds, "sent": team.gather(team.bytes_sent).tolist()}
+        facts["peak MiB"] = int(team.gather(resident_bytes("VmHWM")).max()) / 2**20
+        facts["check"] = team.total(_checksum(vertices, labels) % 2**32) % 2**32
+
+        def call() -> None:
+            decompose(team, share[0], share[1], problem == "strong", "cpu")
+            team.total(0)
+
+        facts["ms"] = statistics.median(once(call)[1] for _ in range(repeats))
+    return facts if team.rank == 0 else None
+
+
+if __name__ == "__main__":
+    measure = _on_ranks if int(sys.argv[3]) else _plain_call
+    if (found := measure(sys.argv[1], sys.argv[2], int(sys.argv[4]))) is not None:
+        print(json.dumps(found))

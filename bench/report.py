@@ -1,0 +1,114 @@
+"""The settings of a run, and its table, JSON and chart."""
+
+import contextlib
+import importlib.metadata
+import json
+import os
+import platform
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gpuconn._devices.choice import gpu
+from gpuconn._devices.cpu import thread_count
+
+Row = dict[str, Any]
+_PACKAGES = ("gpuconn", "numpy", "scipy", "igraph", "networkit", "pandas", "pyarrow", "mpi4py")
+_CHARTED = {
+    "strong": "Strong components, against SciPy",
+    "weak": "Weak components, against SciPy",
+    "points": "Articulation points, against igraph",
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    n: int
+    repeats: int
+    shapes: list[str]
+    files: list[str]
+    output: Path
+    scratch: Path
+
+
+def target(value: float, least: float | None = None, most: float | None = None) -> Row:
+    limits = [
+        f"{sign} {limit:,}" for sign, limit in (("≥", least), ("≤", most)) if limit is not None
+    ]
+    is_met = (least is None or value >= least) and (most is None or value <= most)
+    return {"target": ", ".join(limits), "met": is_met} if limits else {}
+
+
+def gpu_model() -> str | None:
+    try:
+        return gpu().model
+    except RuntimeError:
+        return None
+
+
+def machine() -> Row:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    facts: Row = {
+        "cpu": models[0] if models else platform.machine(),
+        "cores": os.cpu_count(),
+        "threads": thread_count(),
+        "gpu": gpu_model() or "none",
+        "python": platform.python_version(),
+    }
+    for package in _PACKAGES:
+        with contextlib.suppress(importlib.metadata.PackageNotFoundError):
+            facts[package] = importlib.metadata.version(package)
+    return facts
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "**no**"
+    if isinstance(value, float):
+        return (
+            f"{value:,.0f}" if value >= 100 else f"{value:.1f}" if value >= 10 else f"{value:.2f}"
+        )
+    return f"{value:,}" if isinstance(value, int) else str(value).replace("|", "\\|")
+
+
+def table(rows: list[Row]) -> str:
+    keys = sorted(
+        {key: None for row in rows for key in row}, key=lambda key: key in ("target", "met")
+    )
+    lines = [
+        keys,
+        ["---"] * len(keys),
+        *([_cell(row.get(key, "")) for key in keys] for row in rows),
+    ]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+
+
+def _draw(rows: list[Row], facts: Row, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(11, 4), layout="constrained")
+    for axes, (problem, title) in zip(figure.subplots(1, 3), _CHARTED.items(), strict=True):
+        chosen = [row for row in rows if row["problem"] == problem and "ratio" in row][::-1]
+        names = [row["graph"].replace("$", r"\$") for row in chosen]
+        bars = axes.barh(names, [row["ratio"] for row in chosen], color="#3572a5")
+        axes.bar_label(bars, fmt="%.1f", padding=2)
+        axes.axvline(1, color="black", linewidth=0.8)
+        axes.set(title=title, xlabel="times faster")
+        axes.margins(x=0.14)
+    figure.suptitle(f"CPU device, cold, {facts['threads']} threads on {facts['cpu']}")
+    figure.savefig(path, dpi=100)
+
+
+def save(output: Path, suite: str, rows: list[Row]) -> None:
+    """Adds one suite to the results that the folder holds, if they come from this machine."""
+    path, facts = output / "results.json", machine()
+    earlier = json.loads(path.read_text()) if path.exists() else {}
+    suites = (earlier["suites"] if earlier.get("machine") == facts else {}) | {suite: rows}
+    path.write_text(json.dumps({"machine": facts, "suites": suites}, indent=1) + "\n")
+    sections = {"machine": [facts], **suites}
+    text = "\n\n".join(f"## {name}\n\n{table(part)}" for name, part in sections.items() if part)
+    (output / "results.md").write_text(text + "\n", "utf-8")
+    if suite == "speed":
+        _draw(rows, facts, output / "speed.png")

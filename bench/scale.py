@@ -1,0 +1,113 @@
+"""Peak memory, growth at ten times the size, and a graph of more than 2^31 edges."""
+
+import subprocess
+import sys
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csgraph
+
+import gpuconn
+from gpuconn._cli.verify import canonical
+
+from .report import Row, Settings, target
+from .speed import OURS
+from .timing import as_matrix, in_turn, matrices, once, require_equal, shape_graph, undirected
+
+# Bytes a vertex and bytes an edge, beyond the input.
+_ALLOWED = {"weak": (24, 0), "strong": (96, 16), "points": (96, 12)}
+_ALLOWED_WITH_GIANT = (64, 1)
+
+
+def resident_bytes(field: str) -> int:
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return 1024 * next(int(line.split()[1]) for line in lines if line.startswith(field))
+
+
+def peak_growth(call: Callable[[], Any]) -> int:
+    Path("/proc/self/clear_refs").write_text("5")  # Resets the high-water mark.
+    before = resident_bytes("VmRSS")
+    call()
+    return resident_bytes("VmHWM") - before
+
+
+def run_memory(settings: Settings) -> list[Row]:
+    """Each call has a new process, whose heap holds no freed memory to hide in."""
+    rows = []
+    for name, matrix in matrices(settings):
+        for problem, allowed in _ALLOWED.items():
+            given = undirected(matrix) if problem == "points" else matrix
+            for part in ("indptr", "indices"):
+                np.save(settings.scratch / part, getattr(given, part))
+            peak = int(
+                subprocess.check_output([sys.executable, "-m", __name__, problem, settings.scratch])
+            )
+            if problem == "strong" and name in ("random", "rmat", "kron"):
+                allowed = _ALLOWED_WITH_GIANT
+            n = given.shape[0]
+            limit = round(allowed[0] + allowed[1] * given.nnz / n)
+            rows.append(
+                {"graph": name, "problem": problem, "bytes a vertex": peak / n}
+                | target(peak / n, most=limit)
+            )
+    return rows
+
+
+def _nanoseconds_an_edge(shape: str, n: int, repeats: int) -> dict[str, list[float]]:
+    matrix, times = as_matrix(shape_graph(shape, n)), {}
+    for problem in ("strong", "weak"):
+        (ours,), (time,) = in_turn([partial(OURS[problem], matrix)], repeats)
+        (_, theirs), peer = once(partial(csgraph.connected_components, matrix, connection=problem))
+        require_equal(ours, canonical(theirs), f"{problem} of {shape}")
+        times[problem] = [1e6 * time / matrix.nnz, 1e6 * peer / matrix.nnz]
+    return times
+
+
+def run_growth(settings: Settings) -> list[Row]:
+    """SciPy runs once at each size, since it takes a minute or more at the larger."""
+    rows = []
+    for shape in settings.shapes:
+        small, large = (_nanoseconds_an_edge(shape, settings.n * k, 3) for k in (1, 10))
+        for problem, (ours, peer) in large.items():
+            growth, peer_growth = ours / small[problem][0], peer / small[problem][1]
+            row = {"graph": shape, "problem": problem, "ns an edge": ours, "ratio": peer / ours}
+            row |= {"growth": growth, "SciPy's": peer_growth}
+            rows.append(row | target(growth, most=round(1.25 * peer_growth, 2)))
+    return rows
+
+
+def run_huge(settings: Settings) -> list[Row]:
+    """Rings of 1,024 vertices, in pairs. Each row's last entry, which lies past 2^31 in the last
+    rows, is the one that matters: the others repeat one edge of the ring. It needs 9 GiB.
+    """
+    ring, n, degree = 1024, 1 << 20, 2100
+    vertices = np.arange(n, dtype=np.int32)
+    rows = np.empty((n, degree), np.int32)
+    rows[:] = (vertices // ring * ring + (vertices + 1) % ring)[:, None]
+    gates = vertices[:: 2 * ring]
+    rows[gates, -1] = gates + ring
+    graph = gpuconn.Graph.from_csr(np.arange(n + 1) * degree, rows.ravel())
+    expected = {
+        "strong": vertices // ring,
+        "weak": vertices // (2 * ring),
+        "points": vertices[::ring],
+        "bridges": np.c_[gates, gates + ring],
+    }
+    results = []
+    for problem, answer in expected.items():
+        found, time = once(partial(OURS[problem], graph))
+        require_equal(found, answer, f"{problem} past 2^31 edges")
+        results.append(
+            {"problem": problem, "edges": graph.num_edges, "cpu ms": time, "answer": "right"}
+        )
+    return results
+
+
+if __name__ == "__main__":
+    solve = OURS[sys.argv[1]]
+    arrays = [np.load(Path(sys.argv[2], f"{part}.npy")) for part in ("indptr", "indices")]
+    solve(gpuconn.Graph.from_edges([0], [1]))
+    print(peak_growth(lambda: solve(gpuconn.Graph.from_csr(*arrays))))

@@ -1,0 +1,8 @@
+#!/bin/sh
+# Usage: install.sh PREFIX CUDA_EXTRA. Puts the package, its benchmarks and the entry point there.
+set -eu
+source=$(cd "$(dirname "$0")/.." && pwd)
+python3 -m venv "$1"
+"$1/bin/python" -m pip install --no-cache-dir --quiet "${source}[$2,bench]"
+cp -r "$source/bench" "$("$1/bin/python" -c 'import sysconfig; print(sysconfig.get_path("purelib"))')"
+cp "$source/docker/entry.sh" "$1/bin/entry"
