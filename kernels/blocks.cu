@@ -50,6 +50,7 @@ extern "C" __global__ void list_tree_edges(const int* children, i64 count, const
 // Unites along the tree edges that are no fences or, without `cut_fences`, no bridges.
 extern "C" __global__ void join_tree_edges(i64 n, const u32* node_words, const u32* last,
                                            bool cut_fences, int* group) {
+  ParentHint hint{group};
   const TreeNode* nodes = as_nodes(node_words);
   for_each_index(
       n,
@@ -60,7 +61,7 @@ extern "C" __global__ void join_tree_edges(i64 n, const u32* node_words, const u
         unite(group, int(v), parent);
       },
       [&](i64 v) {
-        prefetch(group + nodes[v].parent);
+        hint(greatest(nodes[v].parent, 0));
         if (!cut_fences) return;
         prefetch(nodes + nodes[v].parent);
         prefetch(last + nodes[v].parent);

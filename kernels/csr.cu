@@ -6,6 +6,10 @@ extern "C" __global__ void narrow_ids(const i64* wide, i64 count, int* narrow) {
   for_each_index(count, [&](i64 i) { narrow[i] = u64(wide[i]) >> 31 ? NONE : int(wide[i]); });
 }
 
+extern "C" __global__ void widen_ids(const int* narrow, i64 count, i64* wide) {
+  for_each_index(count, [&](i64 i) { wide[i] = narrow[i]; });
+}
+
 // Offsets must start at 0, never fall, and end at the edge count.
 extern "C" __global__ void find_bad_offset(Csr graph, i64 edge_count, i64* fault) {
   for_each_index(1, [&](i64) {

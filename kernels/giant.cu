@@ -20,7 +20,7 @@ extern "C" __global__ void push_forward(Csr graph, const u32* found, u32* expand
     }
     return fresh;
   });
-  for_each_edge(graph, rows, [&](int, int to) { writer.set(to); });
+  for_each_edge(graph, rows, [&](int, u32 to) { writer.set(to); });
 }
 
 // A reached vertex joins when a successor has. The sweep is relaxed: a join counts at once.

@@ -7,6 +7,19 @@ DEVICE void join(int* parent, i64* forest, int from, int to) {
   if (forest != nullptr && hooked != NONE) forest[hooked] = make_pair(from, to);
 }
 
+// Starts each vertex under its first neighbour, if that one precedes it: many unions, and no
+// atomic.
+extern "C" __global__ void seed_parents(Csr graph, int* parent, Maybe<i64> forest) {
+  for_each_index(
+      graph.n,
+      [&](i64 v) {
+        const int to = graph.degree(v) > 0 ? graph.targets[graph.offsets[v]] : int(v);
+        parent[v] = precedes(to, int(v)) ? to : int(v);
+        if (forest != nullptr) forest[v] = make_pair(int(v), to);
+      },
+      [&](i64 v) { prefetch(graph.targets + graph.offsets[v]); });
+}
+
 extern "C" __global__ void join_sample(Csr graph, int* parent, Maybe<i64> forest) {
   link_sample(graph, parent, [&](int from, int to) { join(parent, forest, from, to); });
 }
@@ -18,11 +31,12 @@ extern "C" __global__ void join_rest(Csr graph, Maybe<const u32> giant, int* par
 
 extern "C" __global__ void join_edges(const int* sources, const int* targets, i64 count,
                                       int* parent) {
+  ParentHint hint{parent};
   for_each_index(
       count, [&](i64 i) { unite(parent, sources[i], targets[i]); },
       [&](i64 i) {
-        prefetch(parent + sources[i]);
-        prefetch(parent + targets[i]);
+        hint(sources[i]);
+        hint(targets[i]);
       });
 }
 

@@ -3,6 +3,7 @@
 Both searches give up on a deep graph. What they have found by then is still true.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ _MOST_LEVELS = 64
 _THIN_SHARE = 256  # A frontier of under one vertex in this many is thin.
 _PATIENCE = 6  # A thin frontier must double within this many levels.
 _MOST_SWEEPS = 16
+_FEW_SHARE = 32  # Few have joined while under one row in this many is likely to lead to one.
 _SWEEPS_TO_GO = 2  # Pull on only if the present growth would cover the rest in this many sweeps.
 
 
@@ -22,13 +24,13 @@ class Closure(NamedTuple):
     bits: Array
     size: int
     is_complete: bool
-    steps: int
+    depth: int = 0  # The level that held most.
 
 
 def only(run: Run, n: int, vertex: int) -> Closure:
     bits = sets.empty_bitmap(run, n)
     run.launch("set_one_bit", 1, bits, vertex)
-    return Closure(bits, 1, False, 0)
+    return Closure(bits, 1, False)
 
 
 def counted_sweeps(run: Run, phase: str, sweep: Callable[[Array], None]) -> Iterator[int]:
@@ -68,19 +70,21 @@ def forward(run: Run, graph: Csr, source: int, most: int | None = None) -> tuple
         sizes.append(size)
         if size == 0 or is_too_deep(sizes, graph.n) or (most is not None and sum(sizes) > most):
             break
-    return Closure(expanded, sum(sizes), sizes[-1] == 0, len(sizes)), found[0]
+    return Closure(expanded, sum(sizes), sizes[-1] == 0, sizes.index(max(sizes))), found[0]
 
 
 def backward(run: Run, graph: Csr, source: int, reached: Closure) -> Closure:
     """The part of `reached` that leads back to `source`."""
     joined = only(run, graph.n, source).bits
     size, sweeps = 1, 0
-    # The way back is about as long as the way out, and a sweep may gain as little as one level.
-    if reached.steps > 2 * _MOST_SWEEPS:
-        return Closure(joined, size, False, sweeps)
+    # The way back is about as long as the way out, and a sweep may gain as little as one level. So
+    # sweeps over much of the graph pay only if it is about as shallow as a random one.
+    degree = max(2, graph.m / graph.n)
+    if reached.size * 16 > graph.n and reached.depth > 2 * math.log(graph.n, degree) + 2:
+        return Closure(joined, size, False)
 
     def sweep(joins: Array) -> None:
-        few = size * graph.m * 2 < graph.n**2 and reached.size * 2 > graph.n
+        few = size * degree * _FEW_SHARE < graph.n and reached.size * 2 > graph.n
         run.launch("pull_backward", graph.work, graph, reached.bits, joined, few, joins)
 
     for joins in counted_sweeps(run, "giant", sweep):
@@ -90,4 +94,4 @@ def backward(run: Run, graph: Csr, source: int, reached: Closure) -> Closure:
         is_slow = sweeps > 1 and size * growth**_SWEEPS_TO_GO * 2 < reached.size
         if joins == 0 or is_slow or sweeps == _MOST_SWEEPS:
             break
-    return Closure(joined, size, joins == 0 and reached.is_complete, sweeps)
+    return Closure(joined, size, joins == 0 and reached.is_complete)

@@ -41,4 +41,8 @@ def join_edges(run: Run, parent: Array, sources: Array, targets: Array) -> None:
 
 def components(run: Run, graph: Csr, forest: Array = None) -> labels.Grouping:
     """The weak components. `forest` receives an edge at each vertex that is not a leader."""
-    return connect(run, graph, labels.identity(run, graph.n), "join", forest)
+    parent = run.empty(graph.n)
+    run.launch("seed_parents", graph.n, graph, parent, forest)
+    if not run.device.is_gpu:  # It spares a CPU more misses and branches than it costs.
+        flatten(run, parent)
+    return connect(run, graph, parent, "join", forest)

@@ -52,6 +52,10 @@ def same_length(sources: Any, targets: Any) -> None:
 def as_dtype(run: Run, array: Array, dtype: type[np.integer[Any]]) -> Array:
     """The array as a kernel can read it, copied only if it must be."""
     usable = array.flags.c_contiguous and getattr(array.flags, "aligned", True)
+    if usable and array.dtype == np.int32 and dtype is np.int64:  # SciPy's offsets, on all threads.
+        wide = run.empty(array.size, dtype)
+        run.launch("widen_ids", array.size, array, array.size, wide)
+        return wide
     return array if usable and array.dtype == dtype else run.convert(array, dtype)
 
 

@@ -4,16 +4,18 @@
 #include <algorithm>
 #include <cstring>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "runtime/pool.h"
 
 constexpr i64 INDEX_CHUNK = 16384;  // Whole cache lines of a bitmap, so that chunks share none.
 constexpr i64 ROW_CHUNK = 4096;
-constexpr i64 AHEAD = 24;       // Iterations between a prefetch and its use.
-constexpr int ROWS_AHEAD = 8;   // The same for whole rows.
-constexpr int BUFFERED = 1024;  // Items that a thread gathers before it touches shared state.
-constexpr i64 COPIED = 16;
+constexpr i64 AHEAD = 24;         // Iterations between a prefetch and its use.
+constexpr int ROWS_AHEAD = 8;     // The same for whole rows.
+constexpr int BUFFERED = 1024;    // Items that a thread gathers before it touches shared state.
+constexpr i64 COPIED = 16;        // Edges of a row that are copied at once.
+constexpr i64 FEW_COPIED = 4;     // The same where rows are that short on average.
 constexpr int RUN_STEPS = 16384;  // Vertices that a thread expands on its own before it reports.
 constexpr i64 DEALERS = 8;        // Each dealer reads every key, so more would only add traffic.
 
@@ -89,7 +91,7 @@ class BitWriter {
       if (own_[w] != 0 && (own_[w] & ~load(shared_ + w))) fetch_or(shared_ + w, own_[w]);
     }
   }
-  void set(i64 index) { own_[index >> 5] |= bit_of(index); }
+  void set(u64 index) { own_[index >> 5] |= bit_of(index); }
 
  private:
   u32* shared_;
@@ -181,7 +183,10 @@ DEVICE i64 row_chunk(i64 rows) { return least(ROW_CHUNK, 32 + rows / 2048 * 32);
 
 template <class Row>
 DEVICE void for_each_row(const Csr& graph, AllRows, Row row) {
-  for_each_chunk(graph.n, row_chunk(graph.n), [&](i64 begin, i64 end) {
+  // Long stretches keep threads off each other's cache lines where edges join nearby ids.
+  const i64 stretches =
+      greatest<i64>(8 * runtime::this_worker().threads(), graph.offsets[graph.n] >> 18);
+  for_each_chunk(graph.n, graph.n / stretches + 1, [&](i64 begin, i64 end) {
     for (i64 v = begin; v < end; ++v) row(int(v), graph.offsets[v], graph.offsets[v + 1]);
   });
 }
@@ -217,33 +222,43 @@ DEVICE void for_each_entry(const Csr& graph, Rows rows, Visit visit) {
   });
 }
 
-// A loop over each short row would end in a mispredicted branch. So rows are first copied to one
-// flat list, a fixed number of edges at a time.
+// A loop over each short row would end in a mispredicted branch. So rows are copied, a fixed number
+// of edges at a time, to flat lists for batch(sources, targets, count). Those have AHEAD to spare.
+template <class Rows, class Batch>
+DEVICE void for_each_batch(const Csr& graph, Rows rows, Batch batch) {
+  const i64 edge_count = graph.offsets[graph.n];
+  const i64 step = edge_count <= FEW_COPIED * graph.n ? FEW_COPIED : COPIED;
+  int sources[BUFFERED + COPIED + AHEAD] = {}, targets[BUFFERED + COPIED + AHEAD] = {};
+  i64 held = 0;
+  for_each_row(graph, rows, [&](int from, i64 e, i64 end) {
+    const auto copy = [&](i64 count) {
+      std::memcpy(targets + held, graph.targets + e, count * sizeof(int));
+      std::fill_n(sources + held, count, from);
+    };
+    do {
+      if (e + COPIED > edge_count) {
+        if (e < end) copy(end - e);
+      } else if (step == COPIED) {
+        copy(COPIED);
+      } else {
+        copy(FEW_COPIED);
+      }
+      held += least(step, end - e);
+      if (held >= BUFFERED) batch(sources, targets, std::exchange(held, 0));
+    } while ((e += step) < end);
+  });
+  batch(sources, targets, held);
+}
+
 template <class Rows, class Visit, class Hint = NoHint>
 DEVICE void for_each_edge(const Csr& graph, Rows rows, Visit visit, Hint hint = {}) {
-  const i64 edge_count = graph.offsets[graph.n];
-  int sources[BUFFERED + COPIED], targets[BUFFERED + COPIED + AHEAD] = {};
-  i64 held = 0;
-  const auto flush = [&] {
-    for (i64 k = 0; k < held; ++k) {
+  for_each_batch(graph, rows, [&](const int* sources, const int* targets, i64 count) {
+#pragma GCC unroll 4
+    for (i64 k = 0; k < count; ++k) {
       hint(targets[k + AHEAD]);
       visit(sources[k], targets[k]);
     }
-    held = 0;
-  };
-  for_each_row(graph, rows, [&](int from, i64 e, i64 end) {
-    do {
-      if (e + COPIED <= edge_count) {
-        std::memcpy(targets + held, graph.targets + e, COPIED * sizeof(int));
-      } else {
-        std::copy(graph.targets + e, graph.targets + end, targets + held);
-      }
-      std::fill_n(sources + held, COPIED, from);
-      held += least(COPIED, end - e);
-      if (held >= BUFFERED) flush();
-    } while ((e += COPIED) < end);
   });
-  flush();
 }
 
 template <class Rows, class Test, class Found>

@@ -33,9 +33,24 @@ DEVICE int unite(int* parent, int a, int b) {
   }
 }
 
+// A hint that fetches a vertex's parent and, some calls later when that has come, its grandparent.
+struct ParentHint {
+  const int* parent;
+  int recent[8] = {};
+  u32 calls = 0;
+
+  DEVICE void operator()(i64 v) {
+    int& earlier = recent[calls++ % 8];
+    prefetch(parent + load(parent + earlier));
+    prefetch(parent + v);
+    earlier = int(v);
+  }
+};
+
 // link(from, to) for the first edges of each vertex.
 template <class Link>
 DEVICE void link_sample(const Csr& graph, int* parent, Link link) {
+  ParentHint hint{parent};
   const auto for_each_sampled = [&](i64 v, auto visit) {
     const i64 end = least(graph.offsets[v + 1], graph.offsets[v] + SAMPLED_EDGES);
     for (i64 e = graph.offsets[v]; e < end; ++e) visit(graph.targets[e]);
@@ -44,7 +59,7 @@ DEVICE void link_sample(const Csr& graph, int* parent, Link link) {
       graph.n, [&](i64 v) { for_each_sampled(v, [&](int to) { link(int(v), to); }); },
       [&](i64 v) {
         prefetch(graph.targets + graph.offsets[least(v + 16, graph.n)]);
-        for_each_sampled(v, [&](int to) { prefetch(parent + to); });
+        for_each_sampled(v, [&](int to) { hint(to); });
       });
 }
 

@@ -100,16 +100,13 @@ def test_ispan_trims_pairs_and_triples(device):
     assert result.stats.settled == {"trim-1": 1, "giant": 4, "trim-2-3": 5}
 
 
-@pytest.mark.parametrize(
-    ("shape", "searches"), [("kron", True), ("random", False), ("road", False)]
-)
-def test_hybrid_searches_only_power_law_graphs(shape, searches):
-    result = check(shape_edges(shape, 60_000), "weak", "hybrid", "cpu")
-    assert ("bfs" in result.stats.settled) == searches
+@pytest.mark.parametrize("shape", ["random", "cliques", "sparse", "road", "ring"])
+def test_hybrid_does_not_search_other_graphs(shape):
+    assert "bfs" not in check(shape_edges(shape, 60_000), "weak", "hybrid", "cpu").stats.settled
 
 
-def test_hybrid_searches_a_power_law_graph_on_cuda():
+def test_hybrid_searches_a_power_law_graph(device):
     rng = np.random.default_rng(0)
     sources = np.repeat(np.arange(3000), np.minimum(3 * rng.pareto(1.3, 3000) + 3, 500).astype(int))
-    result = check((3010, sources, rng.permutation(sources)), "weak", "hybrid", "cuda")
+    result = check((3010, sources, rng.permutation(sources)), "weak", "hybrid", device)
     assert result.stats.settled["bfs"] == 3000
