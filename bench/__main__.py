@@ -65,7 +65,7 @@ def main(
     repeats: int,
     output: Path,
 ) -> None:
-    """Time gpuconn beside its peers, on the ten shapes and on any FILES. A wrong answer stops it."""
+    """Time gpuconn beside its peers, on the ten shapes and any FILES. A wrong answer stops it."""
     output.mkdir(parents=True, exist_ok=True)
     print(table([machine()]), flush=True)
     chosen = [shape for shape in shapes or SHAPES if shape != "none"]

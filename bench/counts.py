@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -31,15 +32,15 @@ def count_work(problem: str, graph: gpuconn.Graph) -> Row:
     """For a cold call on device arrays, whose answer must be the CPU device's."""
     import cupy
 
-    solve = {
+    solve: Any = {
         "strong": gpuconn.strongly_connected_components,
         "weak": gpuconn.connected_components,
         "blocks": gpuconn.biconnected_components,
     }[problem]
     arrays = cupy.asarray(graph.indptr.astype(np.int32)), cupy.asarray(graph.indices)
     with cupy.simulator.count() as counts:
-        result = solve(gpuconn.Graph.from_csr(*arrays))  # type: ignore[operator]
-    if not np.array_equal(result.labels.get(), solve(graph).labels):  # type: ignore[operator]
+        result = solve(gpuconn.Graph.from_csr(*arrays))
+    if not np.array_equal(result.labels.get(), solve(graph).labels):
         raise AssertionError(f"the two devices disagree on {problem}")
     return {
         "launches": counts.launches,

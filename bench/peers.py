@@ -1,6 +1,7 @@
 """The other libraries, each handed a graph that is already built."""
 
 import importlib.util
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -32,11 +33,15 @@ def igraph_undirected(symmetric: Any) -> tuple[Any, Any]:
 
 def other_component_times(matrix: Any, labels: dict[str, Any]) -> dict[str, Row]:
     """For "strong" and "weak", one run of each peer that no target is stated against."""
+    import igraph
+
     rows: dict[str, Row] = {problem: {} for problem in labels}
     graph, edges = _igraph(matrix, directed=True)
     for problem, row in rows.items():
-        base = type(graph).__base__  # Graph's own method goes on to build a clustering in Python.
-        found, row["igraph ms"] = once(lambda p=problem: base.connected_components(graph, p))  # type: ignore[misc]
+        # Graph's own method goes on to build a clustering in Python.
+        found, row["igraph ms"] = once(
+            partial(igraph.GraphBase.connected_components, graph, problem)
+        )
         require_equal(labels[problem], canonical(np.array(found)), f"{problem}, against igraph")
     if _is_installed("networkit"):
         import networkit

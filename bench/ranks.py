@@ -20,7 +20,10 @@ from .report import Row, Settings, target
 from .scale import resident_bytes
 from .timing import in_turn, once, require_equal, shape_graph
 
-_PLAIN = {"weak": gpuconn.connected_components, "strong": gpuconn.strongly_connected_components}
+_PLAIN: dict[str, Any] = {
+    "weak": gpuconn.connected_components,
+    "strong": gpuconn.strongly_connected_components,
+}
 _REPEATS = 3
 
 
@@ -112,7 +115,7 @@ def _plain_call(problem: str, path: str, repeats: int) -> Row:
 
     def call() -> Any:
         graph = gpuconn.Graph.from_named_edges(sources, targets)
-        return graph.names, _PLAIN[problem](graph).labels  # type: ignore[operator]
+        return graph.names, _PLAIN[problem](graph).labels
 
     ((names, labels),), (time,) = in_turn([call], repeats)
     smallest = names[np.unique(labels, return_index=True)[1]]

@@ -147,7 +147,7 @@ def run_small(settings: Settings) -> list[Row]:
             _, (time,) = in_turn([partial(OURS[problem], matrix)], 300)
             goal = target(time, most=0.3) if problem in ("strong", "weak") else {}
             rows.append({"call": f"{problem}, {shape}, 1,000 vertices", "ms": time} | goal)
-    code = "import time; t = time.perf_counter(); import gpuconn; gpuconn.Graph; print(time.perf_counter() - t)"
+    code = "from time import time; t = time(); import gpuconn; gpuconn.Graph; print(time() - t)"
     times = [
         float(subprocess.check_output([sys.executable, "-P", "-c", code]))
         for _ in range(settings.repeats)

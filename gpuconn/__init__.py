@@ -3,15 +3,18 @@
 # Every `import networkx` imports this package for its backend's description, so the public names
 # are loaded at their first use.
 from importlib import import_module as _import_module
-from typing import TYPE_CHECKING as _TYPE_CHECKING
+from typing import TYPE_CHECKING
+from typing import Any as _Any
 
 __version__ = "0.1.0"
 
-if _TYPE_CHECKING:
+if TYPE_CHECKING:
+    from . import csgraph as csgraph
+    from . import mpi as mpi
     from ._api import *  # noqa: F403
 else:
 
-    def __getattr__(name: str) -> object:
+    def __getattr__(name: str) -> _Any:
         if name in ("csgraph", "mpi"):
             return _import_module(f".{name}", __name__)
         if name == "__all__" or not name.startswith("_"):

@@ -11,8 +11,8 @@ from ._components import connected_components, strongly_connected_components
 from ._condensation import Condensation, condensation
 from ._disjoint_sets import DisjointSets
 from ._graph import Graph
-from ._io.read import read
 from ._queries import component_of, is_connected, largest_component
+from ._read import read
 from ._results import Components, Stats
 
 __all__ = [

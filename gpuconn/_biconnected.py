@@ -27,7 +27,8 @@ class Blocks:
 
     Examples
     --------
-    >>> blocks = gpuconn.biconnected_components(gpuconn.Graph.from_edges([0, 1, 2, 2], [1, 2, 0, 3]))
+    >>> graph = gpuconn.Graph.from_edges([0, 1, 2, 2], [1, 2, 0, 3])
+    >>> blocks = gpuconn.biconnected_components(graph)
     >>> blocks.edges.tolist(), blocks.labels.tolist(), blocks.sizes.tolist()
     ([[0, 1], [0, 2], [1, 2], [2, 3]], [0, 0, 0, 1], [3, 1])
     """

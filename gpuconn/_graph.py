@@ -65,7 +65,7 @@ class Graph:
         offsets = validate.integer_vector(indptr, "indptr")
         targets = validate.integer_vector(indices, "indices")
 
-        def build(target: Device) -> Self:
+        def build(target: Device) -> Any:
             with Run(target) as run:
                 stored = validate.checked_csr(run, move(offsets, target), move(targets, target))
             return cls._wrap(target, csr.Adjacency(stored), directed)
@@ -99,7 +99,7 @@ class Graph:
         if num_vertices is not None:
             num_vertices = validate.whole_number(num_vertices, "num_vertices", MAX_VERTICES)
 
-        def build(target: Device) -> Self:
+        def build(target: Device) -> Any:
             with Run(target) as run:
                 tails, heads = validate.checked_ids(
                     run, num_vertices, src=move(sources, target), dst=move(targets, target)
@@ -134,7 +134,7 @@ class Graph:
         """
         columns = _names.NameColumns(src, dst, vertices)
 
-        def build(target: Device) -> Self:
+        def build(target: Device) -> Any:
             with Run(target) as run:
                 tails, heads, names = columns.number(run)
                 stored = csr.from_edges(run, names.size, (tails, heads))

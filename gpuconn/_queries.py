@@ -35,7 +35,7 @@ def _group_of(run: Run, grouping: labels.Grouping, vertex: int) -> RankedSet:
 
 
 def _can_trim(run: Run, edges: Csr, connection: str, multigraph: bool) -> bool:
-    """Whether a vertex near the one of lowest degree has too few neighbours. A no proves nothing."""
+    """Whether a vertex near the one of least degree has too few neighbours. No proves nothing."""
     leaves_count = edges.n > 2 and (
         connection == "biconnected" or (connection == "two-edge" and not multigraph)
     )

@@ -48,7 +48,8 @@ def stats_of(run: Run, method: str) -> Stats:
 def label_sizes(values: Array, count: int) -> Array:
     with Run(device_of(values)) as run:
         # The caller has had the labels, and may have written to them.
-        return labels.sizes(run, *validate.checked_ids(run, count, labels=values), count)
+        (checked,) = validate.checked_ids(run, count, labels=values)
+        return labels.sizes(run, checked, count)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

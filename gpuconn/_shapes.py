@@ -1,4 +1,4 @@
-"""Seeded graphs of ten shapes, wide and deep, for `gpuconn generate`, the checks and the benchmarks."""
+"""Seeded graphs of ten shapes, wide and deep, for `gpuconn generate` and the benchmarks."""
 
 import math
 from collections.abc import Callable

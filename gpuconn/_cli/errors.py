@@ -15,7 +15,7 @@ def describe(error: BaseException) -> str:
 
 
 def say(message: str) -> None:
-    """A file's text must not be able to steer the terminal, so control characters are spelled out."""
+    """Control characters are spelled out, so that a file's text cannot steer the terminal."""
     line = " ".join(message.splitlines())
     safe = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
     print(f"gpuconn: {safe}", file=sys.stderr)

@@ -101,7 +101,7 @@ class Job:
             note(text)
 
     def solve(self, function: Callable[[Graph, Progress | None], T]) -> T:
-        """`function` must bring its result to the host, so that "auto" can fall back for all of it."""
+        """`function` brings its result to the host, so that "auto" can fall back for all of it."""
 
         def attempt(device: Any) -> T:
             self.facts["device"] = device.name

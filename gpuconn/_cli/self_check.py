@@ -19,7 +19,7 @@ _ISOLATED = 5
 
 
 class _Wheels:
-    """Chains of wheels, with shuffled ids. A wheel is an SCC and a block, and the links are bridges."""
+    """Chains of wheels, with shuffled ids. A wheel is an SCC and a block; a link is a bridge."""
 
     def __init__(self) -> None:
         sizes = np.array(_RIM_SIZES) + 1
@@ -30,7 +30,11 @@ class _Wheels:
         edges = [links]
         for hub, size in zip(hubs, _RIM_SIZES, strict=True):
             rim = hub + 1 + np.arange(size)
-            edges += [np.c_[np.full(size, hub), rim], np.c_[rim, np.roll(rim, 1)], [(rim[0], hub)]]
+            edges += [
+                np.c_[np.full(size, hub), rim],
+                np.c_[rim, np.roll(rim, 1)],
+                np.c_[rim[0], hub],
+            ]
         new_id = np.random.default_rng(0).permutation(self.n)
         self.edges = new_id[np.concatenate(edges)]
         self.bridges = np.unique(np.sort(new_id[links]), axis=0)
@@ -53,7 +57,7 @@ def check_device(device: str) -> tuple[int, list[str]]:
     known = _Wheels()
 
     def graph() -> api.Graph:
-        return api.Graph.from_edges(*known.edges.T, num_vertices=known.n, device=device)
+        return api.Graph.from_edges(known.edges[:, 0], known.edges[:, 1], known.n, device=device)
 
     def labels_by(function: Callable[..., api.Components], *method: str) -> Callable[[], Any]:
         return lambda: function(graph(), *method).labels

@@ -72,7 +72,7 @@ class CudaDevice(Device):
                 # CuPy passes a NumPy array of one element by value.
                 words = np.array([self._word(next(slots)) for _ in parameter.fields], np.int64)
                 values.append(words.view([("words", np.int64, words.shape)]))
-            elif parameter.is_array:
+            elif parameter.limits is None:
                 values.append(np.uint64(self._word(next(slots))))
             else:
                 values.append(parameter.dtype.type(next(slots)))

@@ -74,7 +74,7 @@ class Run:
     def accumulate(self, array: Array) -> None:
         """Replace int64 counts by their running sum."""
         self.launches += 1
-        self.device.xp.cumsum(array, out=array)
+        array.cumsum(out=array)
 
     def sort(self, array: Array) -> None:
         self.launches += 1

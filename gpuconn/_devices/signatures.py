@@ -3,9 +3,8 @@
 import functools
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,62 +24,50 @@ _KERNEL = re.compile(r"__global__ void (\w+)\(([^)]*)\)")
 _STRUCT = re.compile(r"^struct (\w+) \{\n((?:  [\w *]+;\n)+)", re.MULTILINE)
 
 
-@dataclass(frozen=True, slots=True)
-class Parameter:
-    """An array, an integer or, when it has fields, a struct of those."""
+class Parameter(NamedTuple):
+    """An array of `dtype`, an integer of `dtype` within `limits`, or a struct of `fields`."""
 
     name: str
     type_name: str
     dtype: np.dtype[Any]
-    is_array: bool = False
-    is_optional: bool = False
-    limits: range = range(0)
-    fields: tuple["Parameter", ...] = ()
+    limits: range | None = None
+    fields: tuple[Any, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
-class Kernel:
+class Kernel(NamedTuple):
     name: str
     path: Path
     parameters: tuple[Parameter, ...]
 
     def flatten(self, arguments: Sequence[Any], array_type: type[Any]) -> list[Any]:
         """Check the arguments, and return one array or int for each 8-byte slot."""
-        slots: list[Any] = []
-        self._add(self.parameters, arguments, array_type, slots)
-        return slots
+        return _slots(self.name, self.parameters, arguments, array_type)
 
-    def _add(
-        self,
-        parameters: tuple[Parameter, ...],
-        values: Sequence[Any],
-        array_type: type[Any],
-        slots: list[Any],
-    ) -> None:
-        if len(values) != len(parameters):
-            raise TypeError(f"{self.name} takes {len(parameters)} arguments, not {len(values)}")
-        for parameter, value in zip(parameters, values, strict=True):
-            if parameter.is_array:
-                if value is None and parameter.is_optional:
-                    slots.append(0)
-                    continue
-                if (
-                    isinstance(value, array_type)
-                    and value.dtype == parameter.dtype
-                    and value.flags.c_contiguous
-                ):
-                    slots.append(value)
-                    continue
-            elif parameter.fields:
-                if type(value).__name__ == parameter.type_name:
-                    self._add(parameter.fields, value, array_type, slots)
-                    continue
-            elif isinstance(value, int) and value in parameter.limits:
-                slots.append(value)
+
+def _slots(
+    kernel: str, parameters: tuple[Parameter, ...], values: Sequence[Any], array_type: type[Any]
+) -> list[Any]:
+    if len(values) != len(parameters):
+        raise TypeError(f"{kernel} takes {len(parameters)} arguments, not {len(values)}")
+    slots = []
+    for i, (name, type_name, dtype, limits, fields) in enumerate(parameters):
+        value = values[i]
+        if limits:
+            fits = isinstance(value, int) and value in limits
+        elif fields:
+            if fits := type(value).__name__ == type_name:
+                slots += _slots(kernel, fields, value, array_type)
                 continue
-            raise TypeError(
-                f"{self.name}: {parameter.name} must be {parameter.type_name}, not {value!r}"
+        elif value is None:
+            fits, value = type_name.startswith("Maybe"), 0
+        else:
+            fits = (
+                isinstance(value, array_type) and value.dtype == dtype and value.flags.c_contiguous
             )
+        if not fits:
+            raise TypeError(f"{kernel}: {name} must be {type_name}, not {values[i]!r}")
+        slots.append(value)
+    return slots
 
 
 def _parse(declaration: str) -> Parameter:
@@ -90,7 +77,7 @@ def _parse(declaration: str) -> Parameter:
         return Parameter(name, type_name, np.dtype(np.void), fields=fields)
     dtype = _DTYPES[re.findall(r"\w+", type_name)[-1]]
     if type_name[-1] in "*>":
-        return Parameter(name, type_name, dtype, is_array=True, is_optional=type_name[-1] == ">")
+        return Parameter(name, type_name, dtype)
     if dtype == np.bool_:
         return Parameter(name, type_name, dtype, limits=range(2))
     limits = np.iinfo(dtype)

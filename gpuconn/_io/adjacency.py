@@ -121,7 +121,8 @@ def read_metis(source: Source, options: ReadOptions) -> Graph:
     if header is None:
         raise source.error("expected a METIS header, 'n m [fmt [ncon]]'", 0)
     entries = _metis_entries(source, header)
-    return from_positions(options, *(each_edge_once(*entries) or entries), header.n, 1, False)
+    sources, targets = each_edge_once(*entries) or entries
+    return from_positions(options, sources, targets, header.n, 1, directed=False)
 
 
 def matches_ligra(source: Source) -> bool:

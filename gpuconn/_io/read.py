@@ -2,14 +2,9 @@
 
 import functools
 import os
-import warnings
 from collections.abc import Callable
-from typing import Any
 
-from .._components import check_choice
-from .._devices import MAX_VERTICES
 from .._graph import Graph
-from .._ops.validate import whole_number
 from . import adjacency, binary_csr, dimacs, edge_list, konect, matrix_market, numpy_files, parquet
 from .model import FileError, ReadOptions
 from .source import Source, as_text, is_text, load
@@ -54,8 +49,8 @@ def _binary_format(source: Source, options: ReadOptions) -> str | None:
         return kind
     if (kind := binary_csr.suspect(source)) is None:
         raise source.error(
-            f"these {len(source.data):,} bytes are neither text nor a whole binary graph in a known "
-            "format; --format names one, and bare CSR arrays are given as two files"
+            f"these {len(source.data):,} bytes are neither text nor a whole binary graph in a "
+            "known format; --format names one, and bare CSR arrays are given as two files"
         )
     return kind
 
@@ -128,59 +123,4 @@ def read_graph(path: str, targets: str | None, options: ReadOptions) -> Graph:
         raise FileError(
             name, f"it states {graph.num_vertices} vertices; --num-vertices is for edge lists"
         )
-    return graph
-
-
-def read(
-    path: str | os.PathLike[str],
-    targets: str | os.PathLike[str] | None = None,
-    *,
-    format: str | None = None,
-    source: str | int | None = None,
-    target: str | int | None = None,
-    header: bool | None = None,
-    delimiter: str | None = None,
-    encoding: str | None = None,
-    directed: bool = True,
-    multigraph: bool = False,
-    num_vertices: int | None = None,
-    drop_zeros: bool = False,
-    device: str | None = None,
-) -> Graph:
-    """Read a graph file, whose format and compression are told by its content.
-
-    A bad file raises a ValueError that names the place. What had to be assumed is said in a
-    UserWarning. The keywords are the command line's reading flags; see docs/formats.md.
-
-    Parameters
-    ----------
-    path : path
-        A file, a folder of Parquet files, or "-" for standard input.
-    targets : path, optional
-        With it, the two files are the offsets and the targets of a CSR graph.
-    source, target : str or int, optional
-        An edge list's columns, by name or by number from 1.
-    directed : bool
-        False makes the edges undirected, whatever the format says.
-    num_vertices : int, optional
-        Makes an edge list's ids positions from 0, where they would be names.
-
-    Examples
-    --------
-    >>> gpuconn.read("examples/flights.csv").names[:3].tolist()
-    ['Alder', 'Birch', 'Cedar']
-    """
-    if format is not None:
-        check_choice("format", format, FORMATS)
-    if num_vertices is not None:
-        num_vertices = whole_number(num_vertices, "num_vertices", MAX_VERTICES)
-    notes: list[str] = []
-    table: tuple[Any, ...] = (source, target, header, delimiter, encoding)
-    kind: tuple[Any, ...] = (directed, multigraph, num_vertices, drop_zeros, device)
-    options = ReadOptions(notes.append, format, *table, *kind)
-    graph = read_graph(
-        os.fsdecode(path), None if targets is None else os.fsdecode(targets), options
-    )
-    for note in notes:
-        warnings.warn(note, stacklevel=2)
     return graph

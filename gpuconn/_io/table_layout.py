@@ -50,7 +50,7 @@ def split_cells(text: str, delimiter: str) -> list[str]:
 
 
 def is_comment(text: str, delimiter: str, width: int) -> bool:
-    """Among delimited text, `#a,b` is an edge. With a blank after its mark, or misshapen, it is not."""
+    """Among delimited text `#a,b` is an edge, unless a blank follows the mark or it is ragged."""
     text = text.strip()
     if not text.startswith(("#", "%")):
         return False
@@ -111,7 +111,8 @@ def _choose_delimiter(source: Source, options: ReadOptions, lines: list[Line]) -
         return BLANKS  # The punctuation is in a later column, as a decimal comma may be.
     if rivals := [d for d in _DELIMITERS[:-1] if d != best and fits[d] == fits[best]]:
         options.note(
-            f"{source.name}: cells are split at {best!r}, not {rivals[0]!r}; --delimiter changes that"
+            f"{source.name}: cells are split at {best!r}, not {rivals[0]!r}; "
+            "--delimiter changes that"
         )
     return best
 
@@ -136,8 +137,9 @@ def _skip_titles(source: Source, options: ReadOptions, rows: list[_Row]) -> list
             )
     if first:
         options.note(
-            f"{source.name}: {shown(rows[0].line.text)} does not fit the rows, so the table is taken "
-            f"to start at line {source.line_at(rows[first].line.start)}; --delimiter may change that"
+            f"{source.name}: {shown(rows[0].line.text)} does not fit the rows, so the table is "
+            f"taken to start at line {source.line_at(rows[first].line.start)}; "
+            "--delimiter may change that"
         )
     return rows[first:]
 

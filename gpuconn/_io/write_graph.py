@@ -106,7 +106,8 @@ def write_graph(path: str, graph: Graph, note: Callable[[str], None]) -> None:
     base = int(suffix == ".mtx")
     if graph.names is not None and not np.array_equal(graph.names, np.arange(base, n + base)):
         note(
-            f"{path}: vertices are renumbered from {base}, in the order of their ids; .parquet keeps ids"
+            f"{path}: vertices are renumbered from {base}, in the order of their ids; "
+            ".parquet keeps ids"
         )
     with whole_file(path) as file:
         if suffix != ".mtx":

@@ -79,7 +79,7 @@ class Team:
         raise _ERROR_KINDS[head[0]](f"rank {rank}: {body.decode()}") from error
 
     def exchange(self, values: Vector, counts: Vector) -> tuple[Vector, Vector]:
-        """Send the next counts[r] values to rank r. Returns what arrives, by rank, and its counts."""
+        """Send the next counts[r] values to rank r. Returns what arrives, and its counts."""
         outgoing = np.ascontiguousarray(values).view(np.uint8)
         arriving, everyone = self._handshake(np.asarray(counts, np.int64))
         received = np.empty(arriving.sum(), values.dtype)

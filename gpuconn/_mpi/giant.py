@@ -45,7 +45,7 @@ class GiantSearch:
         return self._share.route.reply_flags(flags[self._share.arrivals])
 
     def _search(self, graph: Csr, allowed: Vector) -> tuple[Vector, bool]:
-        """What the pivot reaches, and whether that is all: like one device, the ranks may give up."""
+        """What the pivot reaches, and whether that is all: a deep search is given up."""
         run, team = self._run, self._vertices.team
         expanded, found = sets.empty_bitmap(run, graph.n), sets.empty_bitmap(run, graph.n)
         frontier = self._vertices.own() == self.pivot
@@ -64,7 +64,7 @@ class GiantSearch:
         return reached, sizes[-1] == 0
 
     def remaining_edges(self) -> Vector:
-        """This rank's edges that may still lie on a cycle, with the joined vertices as the pivot."""
+        """This rank's edges that may still lie on a cycle. Joined vertices become the pivot."""
         run, share, graph = self._run, self._share, self._graph
         settled = self._is_trimmed | self.joined if self._is_whole else self._is_trimmed
         reached = _bitmap(run, self._to_viewers(self._reached)) if self._reached_all else None

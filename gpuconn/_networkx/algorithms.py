@@ -1,4 +1,4 @@
-"""NetworkX's functions, with its results and errors. None is a generator, so errors come at the call."""
+"""NetworkX's functions, with its results and errors. Errors come at the call, not on iteration."""
 
 from collections.abc import Hashable, Iterable, Iterator
 from itertools import chain

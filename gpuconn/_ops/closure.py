@@ -76,7 +76,7 @@ def forward(run: Run, graph: Csr, source: int, most: int | None = None) -> tuple
 def backward(run: Run, graph: Csr, source: int, reached: Closure) -> Closure:
     """The part of `reached` that leads back to `source`."""
     joined = only(run, graph.n, source).bits
-    size, sweeps = 1, 0
+    size = 1
     # The way back is about as long as the way out, and a sweep may gain as little as one level. So
     # sweeps over much of the graph pay only if it is about as shallow as a random one.
     degree = max(2, graph.m / graph.n)
@@ -87,10 +87,9 @@ def backward(run: Run, graph: Csr, source: int, reached: Closure) -> Closure:
         few = size * degree * _FEW_SHARE < graph.n and reached.size * 2 > graph.n
         run.launch("pull_backward", graph.work, graph, reached.bits, joined, few, joins)
 
-    for joins in counted_sweeps(run, "giant", sweep):
+    for sweeps, joins in enumerate(counted_sweeps(run, "giant", sweep), 1):
         growth = 1 + joins / size
         size += joins
-        sweeps += 1
         is_slow = sweeps > 1 and size * growth**_SWEEPS_TO_GO * 2 < reached.size
         if joins == 0 or is_slow or sweeps == _MOST_SWEEPS:
             break

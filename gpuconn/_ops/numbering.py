@@ -59,7 +59,7 @@ def _by_hash(run: Run, columns: tuple[Array, ...], lowest: int) -> tuple[list[Ar
 
 
 def number_names(run: Run, *columns: Array) -> tuple[list[Array], Array]:
-    """Each column as int32 ids, and the distinct names. Memory follows the count, not the values."""
+    """Each column as int32 ids, and the distinct names. Memory follows their count alone."""
     total = sum(column.size for column in columns)
     if total == 0:
         return [run.empty(0) for _ in columns], run.empty(0, np.int64)

@@ -1,4 +1,4 @@
-"""Sampled lock-free union-find (kernels/core/union_find.cuh), over any rule for which edges join."""
+"""Sampled lock-free union-find (kernels/core/union_find.cuh), with any rule for joining."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ from .._devices import Array, Csr, Run
 from . import labels, sets
 
 _SAMPLING_DEGREE = 5  # With fewer edges a vertex, the extra passes cost more than they save.
+_SMALL = 20_000  # Edges. One pass over so few is quicker than the launches that would shorten it.
 _VOTERS = 64
 _GIANT_VOTES = 16
 
@@ -26,7 +27,7 @@ def _giant(run: Run, parent: Array) -> Array:
 def connect(run: Run, graph: Csr, parent: Array, rule: str, *arguments: Any) -> labels.Grouping:
     """Unite along the edges by the kernels `rule`_sample and `rule`_rest."""
     giant = None
-    if graph.m > _SAMPLING_DEGREE * graph.n:
+    if graph.m > _SAMPLING_DEGREE * graph.n and graph.m > _SMALL:
         run.launch(f"{rule}_sample", graph.n, graph, parent, *arguments)
         flatten(run, parent)
         giant = _giant(run, parent)
@@ -43,6 +44,8 @@ def components(run: Run, graph: Csr, forest: Array = None) -> labels.Grouping:
     """The weak components. `forest` receives an edge at each vertex that is not a leader."""
     parent = run.empty(graph.n)
     run.launch("seed_parents", graph.n, graph, parent, forest)
-    if not run.device.is_gpu:  # It spares a CPU more misses and branches than it costs.
+    if (
+        not run.device.is_gpu and graph.m > _SMALL
+    ):  # It spares a CPU more misses and branches than it costs.
         flatten(run, parent)
     return connect(run, graph, parent, "join", forest)

@@ -116,8 +116,7 @@ def checked_csr(run: Run, indptr: Array, indices: Array) -> Csr:
     n = whole_number(indptr.size - 1, "the number of vertices", MAX_VERTICES)
     graph = Csr(as_dtype(run, indptr, np.int64), _narrow(run, indices), n)
     faults = run.counters(2)
-    run.launch("find_bad_offset", n, graph, graph.m, faults[:1])
-    run.launch("find_bad_id", graph.m, graph.targets, graph.m, n, faults[1:])
+    run.launch("find_csr_faults", graph.work, graph, graph.m, faults)
     bad_offset, bad_id = run.read(faults)
     if bad_offset:
         raise _bad_offset(run, indptr, n + 1 - bad_offset, graph.m)

@@ -4,17 +4,16 @@ from .._devices import Array, Csr, Run
 from .._ops import closure
 from .._ops.labels import Grouping
 from .giant import Giant, find_giant
-from .path_search import path_search
+from .path_search import SPARSE_DEGREE, path_search
 from .remainder import Remainder, collapse_chains, hand_to_host, propagate_signatures, trim
 
 _SMALL = 50_000  # Vertices plus edges. The giant's launches would outlast one search of these.
-_LEAST_DEGREE = 2  # With fewer edges a vertex, searches are too deep to sweep.
 
 
 def finish_on_cpu(
     run: Run, graph: Csr, giant: Giant | None = None, numbered: bool = False
 ) -> Array:
-    if giant is None and graph.work > _SMALL and graph.m > _LEAST_DEGREE * graph.n:
+    if giant is None and graph.work > _SMALL and graph.m > SPARSE_DEGREE * graph.n:
         giant = find_giant(run, graph)
     if numbered and giant is not None and not giant.joined.is_complete:
         # How far the racing sweeps got varies from run to run, and the order must not.

@@ -15,7 +15,7 @@ namespace {
 constexpr int UNSEEN = INT_MIN;
 constexpr int GIANT = UNSEEN + 1;  // The bottom place, held by all of the pivot's SCC.
 constexpr int SLOTS = 4;
-constexpr int NEAR = 32768;  // The rows and states of this many vertices fit a core's cache.
+constexpr int STRETCH = 4096;
 
 // Up to four targets, padded with the vertex itself; or else the range of edges still to be read.
 struct Row {
@@ -66,10 +66,12 @@ struct PathSearch {
       if (state[to] == UNSEEN) {
         state[v] = low;
         rows[v] = Row::range(e, end);  // The edge is read again, for what the child has found.
-        prefetch(rows + graph.targets[least(e + 3, end - 1)]);
-        prefetch(rows + graph.targets[least(e + 2, end - 1)]);
-        const int sibling = graph.targets[least(e + 1, end - 1)];
-        if (state[sibling] == UNSEEN) prefetch_edges(sibling);
+        if (scattered) {
+          prefetch(rows + graph.targets[least(e + 3, end - 1)]);
+          prefetch(rows + graph.targets[least(e + 2, end - 1)]);
+          const int sibling = graph.targets[least(e + 1, end - 1)];
+          if (state[sibling] == UNSEEN) prefetch_edges(sibling);
+        }
         return make_pair(UNSEEN, to);
       }
       low = least(low, state[to]);
@@ -133,6 +135,17 @@ struct PathSearch {
     }
   }
 
+  // A root whose successors are all done needs no stack. Its padding reads as done for a moment.
+  bool close_if_sink(int v) {
+    const Row row = rows[v];
+    if (!row.is_short()) return false;
+    state[v] = 0;
+    int any_open = 0;
+    for (const int to : row.slot) any_open |= state[to];
+    state[v] = any_open < 0 ? UNSEEN : numbered ? components++ : v;
+    return any_open >= 0;
+  }
+
   // Searches from the vertices of the bitmap that word(w) gives.
   template <class Word>
   bool search_from(Word word) {
@@ -151,8 +164,9 @@ struct PathSearch {
       }
       for (int k = 0; k < count; ++k) {
         const int root = roots[descending ? count - 1 - k : k];
-        if (state[root] == UNSEEN && !search(root)) return false;
+        if (state[root] == UNSEEN && !close_if_sink(root) && !search(root)) return false;
       }
+      if (i % 1024 == 0 && worker.interrupted()) return false;
     }
     return true;
   }
@@ -177,14 +191,14 @@ struct PathSearch {
 
 // Samples the edges: how many more lead to higher ids than to lower ones, and how many more lead
 // to far ids than to near ones.
-extern "C" __global__ void survey_edges(Csr graph, i64 samples, i64* balances) {
+extern "C" __global__ void survey_edges(Csr graph, i64 samples, int near, i64* balances) {
   Tally upward(balances), far(balances + 1);
   for_each_index(samples, [&](i64 i) {
     const int v = scale_to(scramble(u32(i)), graph.n);
     if (graph.degree(v) == 0) return;
     const int to = graph.targets[graph.offsets[v] + scramble(v) % graph.degree(v)];
     upward.add(to > v ? 1 : -1);
-    far.add(greatest(to - v, v - to) > NEAR ? 1 : -1);
+    far.add(greatest(to - v, v - to) > near ? 1 : -1);
   });
 }
 
@@ -213,6 +227,35 @@ extern "C" __global__ void pack_rows(Csr graph, Maybe<const u32> joined, bool tr
     }
     rows[v] = row;
     if (first_target != nullptr) first_target[v] = row.is_short() ? row.slot[0] : int(v);
+  });
+}
+
+// Searches the runs of consecutive ids that no edge leaves. So the many small pieces of a graph
+// with nearby ids, such as a block-diagonal matrix, are settled by all the threads.
+extern "C" __global__ void search_stretches(Csr graph, int* row_slots, int* state) {
+  Row* rows = reinterpret_cast<Row*>(row_slots);
+  int stack[STRETCH + 1], path[STRETCH];
+  PathSearch paths{graph, rows, state, stack, path, nullptr, false, false, false, nullptr};
+  for_each_chunk(graph.n, STRETCH, [&](i64 begin, i64 end) {
+    // A run from `start` is closed once no row in it leads past its end, or before its start.
+    int start = int(begin), reach = start;
+    for (int v = start; v < end; ++v) {
+      if (!rows[v].is_short()) {
+        start = reach = v + 1;
+        continue;
+      }
+      int lowest = v;
+      for (const int to : rows[v].slot) lowest = least(lowest, to), reach = greatest(reach, to);
+      if (lowest < start) {
+        start = reach = v + 1;
+      } else if (reach <= v) {
+        for (; start <= v; ++start) {
+          if (state[start] == UNSEEN && !paths.search(start)) return;
+        }
+      } else if (reach >= end) {
+        return;
+      }
+    }
   });
 }
 

@@ -194,5 +194,5 @@ def test_a_missing_gpu_is_explained():
         "no usable GPU: CuPy finds no NVIDIA driver or device"
         in run("gpuconn", "devices", env={"CUDA_VISIBLE_DEVICES": ""}).stdout
     )
-    code = "import sys; sys.modules['cupy'] = None; from gpuconn._cli import main; sys.argv[1:] = ['devices']; main()"
+    code = "import sys; sys.modules['cupy'] = None; from gpuconn._cli import cli; cli(['devices'])"
     assert "install gpuconn's cuda12 or cuda13 extra" in python(code)

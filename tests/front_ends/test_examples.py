@@ -51,7 +51,7 @@ class NumbaWithoutDriver:
 
     def __getitem__(self, shape):
         def launch(*arrays):
-            for self._thread in range(shape[0] * shape[1]):  # noqa: B020
+            for self._thread in range(shape[0] * shape[1]):
                 self._kernel(*(wrapper.array for wrapper in arrays))
 
         return launch

@@ -91,5 +91,7 @@ def test_should_run_declines_what_would_not_pay():
 
 
 def test_importing_networkx_loads_nothing_heavy():
-    code = "import sys, networkx; print(sorted(m for m in sys.modules if m.startswith(('gpuconn', 'numpy'))))"
+    code = """if True:
+        import sys, networkx
+        print(sorted(name for name in sys.modules if name.startswith(("gpuconn", "numpy"))))"""
     assert python(code) == "['gpuconn', 'gpuconn._networkx']\n"

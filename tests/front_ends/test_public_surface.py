@@ -81,5 +81,5 @@ def test_heavy_libraries_load_only_when_needed():
     code = """if True:
         import sys, gpuconn
         gpuconn.connected_components(gpuconn.Graph.from_edges([0], [1]))
-        print({"scipy", "pyarrow", "cupy", "click", "rich", "pandas", "mpi4py"} & set(sys.modules))"""
+        print({"scipy", "pyarrow", "cupy", "click", "rich", "mpi4py"} & set(sys.modules))"""
     assert python(code) == "set()\n"

@@ -192,6 +192,13 @@ class ndarray:
         simulator.record(launches=1)
         values_of(self).sort()
 
+    def cumsum(self, axis=None, dtype=None, out=None):
+        if out is None:
+            return compute(np.cumsum, self, axis, dtype)
+        simulator.record(launches=1)
+        out._write(np.cumsum(values_of(self), axis, dtype))
+        return out
+
     def copy(self):
         return compute(np.copy, self)
 

@@ -75,11 +75,7 @@ def copyto(dst, src, casting="same_kind"):
 
 
 def cumsum(a, axis=None, dtype=None, out=None):
-    if out is None:
-        return compute(np.cumsum, a, axis, dtype)
-    simulator.record(launches=1)
-    out._write(np.cumsum(values_of(a), axis, dtype))
-    return out
+    return a.cumsum(axis, dtype, out)
 
 
 def nonzero(a):
