@@ -21,6 +21,6 @@ setarch "$(uname -m)" -R env LD_PRELOAD="$preload" PYTHONPATH="$target:$packages
   GPUCONN_THREADS=4 GPUCONN_TEST_SIMULATOR=1 OPENBLAS_NUM_THREADS=1 PYTHONMALLOC=malloc \
   ASAN_OPTIONS=detect_leaks=0 \
   TSAN_OPTIONS=halt_on_error=1:die_after_fork=0:ignore_noninstrumented_modules=1 \
-  "$python" -S -P -m pytest --quiet --capture=sys -n 2 \
+  "$python" -S -P -m pytest --quiet --capture=sys \
   -k 'not cuda and not subprocess and not paper_figures' \
   tests/algorithms tests/files tests/devices/test_cpu_device.py tests/front_ends/test_scipy_drop_in.py

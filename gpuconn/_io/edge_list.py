@@ -4,6 +4,7 @@ Integers go through our scanner, and other names through Arrow. Whatever Arrow m
 cannot place on a line, is read again row by row with the csv module.
 """
 
+import contextlib
 import csv
 import io
 import os
@@ -12,11 +13,22 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from .._graph import Graph
 from .model import FileError, ReadOptions, from_columns
-from .scanner import Fault, RowError, RowLayout, content_lines, scan_rows, wrong_width
+from .scanner import (
+    Fault,
+    RowError,
+    RowLayout,
+    content_lines,
+    counts_in,
+    scan_rows,
+    shown,
+    wrong_width,
+)
 from .source import COMPRESSED_SUFFIXES, SAMPLE, Source, as_text, as_utf8, load
-from .table_layout import BLANKS, TableLayout, is_comment, sniff, split_blanks
+from .table_layout import BLANKS, TableLayout, is_comment, sniff, split_blanks, split_cells
 
 _INTEGER = r"^(0|-?[1-9][0-9]{0,19})$"
 _SNAP_COUNT = re.compile(rb"^# Nodes: \d+ Edges: (\d{1,18})\b", re.MULTILINE)
@@ -111,20 +123,50 @@ def _is_position(cell: str, options: ReadOptions) -> bool:
     return bool(re.fullmatch("[0-9]{1,18}", cell)) and int(cell) < (options.num_vertices or 0)
 
 
-def _as_integers_if_all_are(columns: list[Any], are_positions: bool) -> list[Any]:
+def _typed(source: Source, options: ReadOptions, columns: list[Any]) -> list[Any]:
+    """Integers, if all the names are; and otherwise text, with a note if most look like numbers."""
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    if are_positions or all(
-        pc.all(pc.match_substring_regex(column, _INTEGER), min_count=0).as_py()
-        for column in columns
-    ):
+    def share(values: list[Any], pattern: str) -> float:
+        found = sum(
+            pc.sum(pc.match_substring_regex(v, pattern), min_count=0).as_py() for v in values
+        )
+        return found / max(1, sum(map(len, values)))
+
+    if options.num_vertices is None and share([c[:1000] for c in columns], r"^[-+0-9]") < 0.5:
+        return columns if len(columns[0]) else [np.empty(0, np.int64)] * 2
+    # pandas writes 7.0 for 7 in a column that once held a gap.
+    whole = [pc.replace_substring_regex(c, r"^(-?[0-9]{1,15})\.0$", r"\1") for c in columns]
+    if options.num_vertices is not None or share(whole, _INTEGER) == 1:
+        if not all(a.equals(b) for a, b in zip(whole, columns, strict=True)):
+            options.note(f"{source.name}: ids like 7.0 are taken as whole numbers")
         for kind in (pa.int64(), pa.uint64()):
-            try:
-                return [column.cast(kind).to_numpy() for column in columns]
-            except pa.ArrowInvalid:
-                continue
+            with contextlib.suppress(pa.ArrowInvalid):
+                return [column.cast(kind).to_numpy() for column in whole]
+    odd = [pc.filter(c, pc.invert(pc.match_substring_regex(c, _INTEGER)))[:1] for c in whole]
+    if examples := [name for names in odd for name in names.to_pylist()]:
+        options.note(
+            f"{source.name}: the ids are taken as text, each as it is spelled, because "
+            f"{shown(examples[0])} is no plain integer; --num-vertices insists on integers"
+        )
     return columns
+
+
+def _note_counts_in_first_row(
+    source: Source, options: ReadOptions, table: TableLayout, ends: list[Any]
+) -> None:
+    """Some lists open with a line of counts, which reads just like an edge."""
+    rows = len(ends[0])
+    if options.header is not None or rows < 3:
+        return
+    line = next(content_lines(source, ("#", "%"), table.start))
+    counts = counts_in(split_cells(line.text, table.delimiter))
+    if counts and counts[-1] == rows - 1 and counts[0] >= max(ids[1:].max() for ids in ends):
+        options.note(
+            f"{source.name}: line {source.line_at(line.start)} is taken as an edge, although it "
+            "could be the counts of vertices and edges; --header leaves it out"
+        )
 
 
 def _read_ends(source: Source, options: ReadOptions) -> list[Any]:
@@ -136,6 +178,7 @@ def _read_ends(source: Source, options: ReadOptions) -> list[Any]:
         if sources.size or all(
             is_comment(line.text, table.delimiter, table.width) for line in lines
         ):
+            _note_counts_in_first_row(source, options, table, [sources, targets])
             return [sources, targets]
     except RowError as error:
         if error.fault == Fault.OUT_OF_RANGE:
@@ -143,9 +186,8 @@ def _read_ends(source: Source, options: ReadOptions) -> list[Any]:
     text = as_utf8(source, options)
     if text is not source:
         table = sniff(text, replace(options, note=lambda _: None))
-    are_positions = options.num_vertices is not None
-    ends = None if are_positions else _by_arrow(text, table)
-    return _as_integers_if_all_are(ends or _by_rows(text, table, options), are_positions)
+    ends = _by_arrow(text, table) if options.num_vertices is None else None
+    return _typed(source, options, ends or _by_rows(text, table, options))
 
 
 def check_promised_edges(source: Source, found: int) -> None:

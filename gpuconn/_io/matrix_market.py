@@ -1,5 +1,8 @@
 """Matrix Market, as coordinates or as a dense array."""
 
+import re
+from itertools import islice
+
 import numpy as np
 
 from .._graph import Graph
@@ -23,18 +26,24 @@ _VALUE_COLUMNS = {
     "double": 1,
     "complex": 2,
 }
+_BANNER = re.compile(r"%MatrixMarket|MatrixMarket\s+matrix", re.IGNORECASE)
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 
 
+def _banner_line(source: Source) -> Line | None:
+    """Near the top, even if damaged: without it the size line would pass for an edge."""
+    lines = islice(content_lines(source, ()), 5)
+    return next((line for line in lines if _BANNER.search(line.text)), None)
+
+
 def matches(source: Source) -> bool:
-    first = next(content_lines(source, ()), Line("", 0, 0)).text.strip().lower()
-    return first.startswith("%") and first.lstrip("% ").startswith("matrixmarket")
+    return _banner_line(source) is not None
 
 
 def _banner(source: Source) -> tuple[str, str, str]:
-    if not matches(source):
+    line = _banner_line(source)
+    if line is None:
         raise source.error("expected a banner that begins %%MatrixMarket", 0)
-    line = next(content_lines(source, ()))
     words = line.text.lower().lstrip("% \t").split()[1:]
     if (
         len(words) < 4

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from .._graph import Graph
 from . import adjacency, binary_csr, dimacs, edge_list, konect, matrix_market, numpy_files, parquet
 from .model import FileError, ReadOptions
-from .source import Source, as_text, is_text, load
+from .source import Source, as_text, check_no_nul, is_text, load
 
 Reader = Callable[[Source, ReadOptions], Graph]
 
@@ -48,6 +48,11 @@ def _binary_format(source: Source, options: ReadOptions) -> str | None:
     if kind is not None or options.encoding is not None or is_text(source):
         return kind
     if (kind := binary_csr.suspect(source)) is None:
+        if (
+            all(byte >= 9 or byte == 0 for byte in source.data[:64])
+            and source.data[:8].count(0) < 2
+        ):
+            check_no_nul(source)
         raise source.error(
             f"these {len(source.data):,} bytes are neither text nor a whole binary graph in a "
             "known format; --format names one, and bare CSR arrays are given as two files"
@@ -106,6 +111,8 @@ def _read(path: str, targets: str | None, options: ReadOptions) -> Graph:
     source = load(path)
     if source.suffix == ".v" and (edges := edge_list.companion(path, ".e")):
         source = load(edges)
+    if len(source.data) == 0 and options.format is None and options.num_vertices is None:
+        raise source.error("it is empty; --format edgelist reads it as a graph without edges")
     kind, source = recognise(source, options)
     _check_flags_apply(source.name, kind, options)
     return (_BINARY | _TEXT)[kind](source, options)

@@ -131,6 +131,11 @@ def is_text(source: Source) -> bool:
     return b"\0" not in head or _marked_encoding(head) is not None
 
 
+def check_no_nul(source: Source) -> None:
+    if (at := source.data.find(b"\0")) >= 0:
+        raise source.error("a NUL byte, which no text file has; is the file damaged?", at)
+
+
 def _is_utf8(data: Bytes) -> bool:
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
@@ -177,10 +182,12 @@ def as_text(source: Source, options: ReadOptions) -> Source:
 
 def as_utf8(source: Source, options: ReadOptions) -> Source:
     """For names. Text that is not UTF-8 is taken to be Windows-1252, with a note."""
-    if (at := source.data.find(b"\0")) >= 0:
-        raise source.error("a NUL byte, which no text file has; is the file damaged?", at)
+    check_no_nul(source)
     if _is_utf8(source.data):
         return source
-    data = _transcode(source, "windows-1252")
+    lenient = str(source.data, "utf-8", "replace")
+    wide = len(lenient) - len(lenient.encode("ascii", "ignore"))
+    # Mostly UTF-8, so the rest is damage, and this names its place.
+    data = _transcode(source, "utf-8" if wide > 2 * lenient.count("\ufffd") else "windows-1252")
     options.note(f"{source.name}: not UTF-8, so read as Windows-1252; --encoding changes that")
     return Source(source.name, data)

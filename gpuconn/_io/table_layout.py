@@ -198,7 +198,8 @@ def sniff(source: Source, options: ReadOptions) -> TableLayout:
         commented = split_cells(marked[-1].text.lstrip("#% \t"), delimiter)
         if len(commented) == width and known_ends(commented, sure=True):
             names = commented
-        elif not all(map(_is_number, table[0].cells[:2])):  # They may be names like #tag.
+        elif any(map(_is_number, commented)) or not all(map(_is_number, table[0].cells[:2])):
+            # No header, then. The rows' readers tell comments from names like #tag.
             start = marked[0].start
     filled = [
         i

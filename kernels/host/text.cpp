@@ -103,6 +103,12 @@ struct RowScanner {
   i64 source, target;
   bool is_zero, is_empty;
 
+  // Among delimited names, a mark before a letter may begin a name, or a spreadsheet's #N/A.
+  bool is_comment(const Cursor& line) const {
+    if (*line.at != layout.comment && *line.at != '%') return false;
+    return layout.delimiter == 0 || line.at + 1 == line.end || line.at[1] < 'A';
+  }
+
   Fault scan(Cursor& cursor) {
     Fault fault = NO_FAULT;
     source = target = NOT_INTEGER;
@@ -162,7 +168,7 @@ extern "C" __global__ void scan_rows(const u8* text, const i64* bounds, const i6
     for (; cursor.at < cursor.end && slot < room; cursor.next_line()) {
       const u8* line = cursor.at;
       cursor.skip_padding();
-      if (cursor.at_line_end() || *cursor.at == layout.comment || *cursor.at == '%') continue;
+      if (cursor.at_line_end() || row.is_comment(cursor)) continue;
       if (const Fault found = row.scan(cursor)) {
         lift(fault, 8 * i64(text + bounds[pieces] - line) + found);
         break;

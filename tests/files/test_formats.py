@@ -182,6 +182,10 @@ MTX = "%%MatrixMarket matrix coordinate pattern general\n"
 @pytest.mark.parametrize(
     ("data", "message"),
     [
+        (b"", "it is empty"),
+        (b"from,to\na,b\nb,\0c\n", "line 3: a NUL byte"),
+        ("from,to\né,ü\n".encode() + b"\xe9,a\n", "line 3: byte 14 is not utf-8"),
+        ("Saved as " + MTX + "3 3 1\n1 2\n", "line 1: expected a banner"),
         (MTX + "3 3 1\n0 1\n", "line 3: id 0 is out of range: ids run from 1 to 3"),
         (MTX + "3 3 2\n1 2\n", "line 2: the header promises 2 entries, but the file has 1"),
         (MTX + "3 3 1\n1 2\n2 3\n", "promises 1 entries, but the file has 2"),

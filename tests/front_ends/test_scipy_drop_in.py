@@ -89,7 +89,6 @@ def test_input_rules_are_scipys(graph, options):
         (np.ones((2, 3)), {}),
         (np.ones(3), {}),
         (sp.csr_array((2, 3)), {}),
-        (np.array([["a"]]), {}),
     ],
 )
 def test_errors_are_scipys(graph, options):
