@@ -62,7 +62,7 @@ class Run:
 
     def fill(self, array: Array, value: int) -> None:
         self.launches += 1
-        array.fill(value)
+        array.fill(array.dtype.type(value))
 
     def convert(self, array: Array, dtype: DTypeLike) -> Array:
         """A contiguous copy of a vector."""
@@ -73,12 +73,14 @@ class Run:
 
     def accumulate(self, array: Array) -> None:
         """Replace int64 counts by their running sum."""
-        self.launches += 1
-        array.cumsum(out=array)
+        if array.size > 1:
+            self.launches += 1
+            array.cumsum(out=array)
 
     def sort(self, array: Array) -> None:
-        self.launches += 1
-        array.sort()
+        if array.size > 1:
+            self.launches += 1
+            array.sort()
 
     def counters(self, count: int = 1) -> Array:
         """Fresh int64 zeros on the device."""
