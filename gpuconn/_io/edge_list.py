@@ -48,9 +48,10 @@ def _by_arrow(source: Source, table: TableLayout) -> list[Any] | None:
     import pyarrow.compute as pc
     import pyarrow.csv
 
-    start = next(content_lines(source, ("# ", "% "), table.start)).start
-    if table.delimiter == BLANKS and source.data.find(b"\t", start) >= 0:
+    first = next(content_lines(source, ("# ", "% "), table.start), None)
+    if first is None or (table.delimiter == BLANKS and source.data.find(b"\t", first.start) >= 0):
         return None
+    start = first.start
     names = [str(i) for i in range(table.width)]
     wanted = sorted({names[i] for i in (0, *table.ends)})
     try:
@@ -104,6 +105,7 @@ def _by_rows(source: Source, table: TableLayout, options: ReadOptions) -> list[A
     import pyarrow as pa
 
     ends: list[list[str]] = [[], []]
+    broken = 0  # Two stray quotes would swallow the rows between them.
     for line, cells in _split_rows(source, table):
         if not any(cells):
             continue
@@ -116,6 +118,10 @@ def _by_rows(source: Source, table: TableLayout, options: ReadOptions) -> list[A
                 cause = f"{cells[column]!r} is not a position below --num-vertices"
                 raise FileError(source.name, cause, line)
             names.append(cells[column])
+            if "\n" in cells[column]:
+                broken = broken or line
+    if broken:
+        options.note(f"{source.name}, line {broken}: a quoted id runs over several lines")
     return [pa.array(names, pa.large_string()) for names in ends]
 
 

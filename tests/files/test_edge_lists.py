@@ -75,6 +75,7 @@ def test_every_way_of_saving_gives_the_same_edges(head, row, encoding, edges, re
         ("source,target\n,\n", []),
         ("source,target\n", []),
         ("# only a comment\n", []),
+        ("source,target\n\u00a0\n", []),
         ("source,target\n1.0,2\n2.0,3\n", [(1, 2), (2, 3)]),
         ("#N/A,2\n2,3\n", [("#N/A", "2"), ("2", "3")]),
     ],
@@ -121,6 +122,10 @@ def test_an_assumption_is_stated_with_its_flag(text, assumed, flag, options, oth
 def test_numbers_that_turn_into_text_and_counts_that_pass_for_an_edge_are_noted(read):
     assert "'#N/A' is no plain integer" in read("source,target\n1,2\n#N/A,3\n")[1]
     assert "--header leaves it out" in read("4 3\n1 2\n2 4\n3 1\n")[1]
+
+
+def test_stray_quotes_are_noted(read):
+    assert "line 2: a quoted id runs over" in read('from,to\na,"b\nc,d"\n')[1]
 
 
 def test_a_clean_file_needs_no_note(read):
