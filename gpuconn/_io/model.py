@@ -117,7 +117,7 @@ def each_edge_once(sources: Any, targets: Any) -> tuple[Any, Any] | None:
         np.sort(low.astype(np.int64) << 32 | high)
         for low, high in ((sources[up], targets[up]), (targets[down], sources[down]))
     ]
-    return (sources[~down], targets[~down]) if np.array_equal(*keys) else None
+    return (sources[~down], targets[~down]) if np.array_equal(keys[0], keys[1]) else None
 
 
 def without_zeros(

@@ -64,7 +64,8 @@ def _write_npy(file: BinaryIO, columns: Columns) -> None:
     plain = [
         values.astype(str) if values.dtype == object else values for values in columns.values()
     ]
-    np.save(file, np.rec.fromarrays(plain, names=list(columns)), allow_pickle=False)
+    layout = [(name, values.dtype) for name, values in zip(columns, plain, strict=True)]
+    np.save(file, np.rec.fromarrays(plain, layout), allow_pickle=False)
 
 
 def write_table(path: str, columns: Columns) -> None:

@@ -56,7 +56,7 @@ class _Signatures:
         team, patience = self.vertices.team, _FIRST_PATIENCE
         moved = np.zeros((2, self.live.size), bool)
         while True:
-            self.reset(moved.all(axis=0))
+            self.reset(moved[0] & moved[1])
             moved[:] = False
             for sweep in range(patience):
                 team.rounds += 1
