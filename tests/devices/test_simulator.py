@@ -98,6 +98,13 @@ def test_counts(cupy, simulator):
     assert counts.active_lanes < 0.2
 
 
+def test_an_empty_compiler_log_is_not_written_into_a_shared_object(simulator):
+    from cupy.cuda.compiler import compile_with_nvrtc
+
+    assert compile_with_nvrtc("", (), "compute_80")[1] == "\0"
+    assert b" "[0] == 32
+
+
 def test_arrays_are_strict(cupy):
     array = cupy.arange(3)
     with pytest.raises(TypeError):

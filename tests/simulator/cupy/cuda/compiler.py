@@ -16,9 +16,9 @@ def compile_with_nvrtc(source, options, architecture):
     from cuda.bindings import nvrtc
 
     def fetch(get_size, get):
-        buffer = b" " * get_size(program)[1]
+        buffer = bytearray(get_size(program)[1])
         get(program, buffer)
-        return buffer
+        return bytes(buffer)
 
     _, program = nvrtc.nvrtcCreateProgram(source.encode(), b"kernel.cu", 0, [], [])
     try:
