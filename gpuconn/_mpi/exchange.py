@@ -40,7 +40,7 @@ class Team:
         self.rank_on_node: int = node.rank
         self.ranks_on_node: int = node.size
         node.Free()
-        self.rounds = self.exchanges = self.bytes_sent = 0
+        self.rounds = self.bytes_sent = 0
         self._has_failed = False
 
     def __enter__(self) -> Self:
@@ -94,7 +94,6 @@ class Team:
                 starts = range(begin, end, MESSAGE_BYTES)
                 requests += [post(data[at : min(at + MESSAGE_BYTES, end)], rank) for at in starts]
         self._wait(requests)
-        self.exchanges += 1
         self.bytes_sent += outgoing.size - int(counts[self.rank]) * values.itemsize
         return received, arriving
 

@@ -44,8 +44,7 @@ def components(run: Run, graph: Csr, forest: Array = None) -> labels.Grouping:
     """The weak components. `forest` receives an edge at each vertex that is not a leader."""
     parent = run.empty(graph.n)
     run.launch("seed_parents", graph.n, graph, parent, forest)
-    if (
-        not run.device.is_gpu and graph.m > _SMALL
-    ):  # It spares a CPU more misses and branches than it costs.
+    # Flattening spares a CPU more misses and branches than it costs.
+    if not run.device.is_gpu and graph.m > _SMALL:
         flatten(run, parent)
     return connect(run, graph, parent, "join", forest)
