@@ -136,7 +136,9 @@ def largest_component(
 
 def _small_piece(run: Run, edges: Csr, vertex: int) -> RankedSet | None:
     """The vertex's weak component, if that is small and is all reached along out-edges."""
-    reached, _ = closure.forward(run, edges, vertex, most=max(64, edges.n // _SMALL_SHARE))
+    reached, _ = closure.forward(
+        run, edges, closure.only(run, edges.n, vertex), max(64, edges.n // _SMALL_SHARE)
+    )
     if not reached.is_complete:
         return None
     way_in = run.counters()

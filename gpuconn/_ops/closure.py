@@ -7,6 +7,8 @@ import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from .._devices import Array, Csr, Run
 from . import sets
 
@@ -15,6 +17,7 @@ _THIN_SHARE = 256  # A frontier of under one vertex in this many is thin.
 _PATIENCE = 6  # A thin frontier must double within this many levels.
 _MOST_SWEEPS = 16
 _FEW_SHARE = 32  # Few have joined while under one row in this many is likely to lead to one.
+_FEW_SHARE_ON_CPU = 3  # Of the vertices.
 _SWEEPS_TO_GO = 2  # Pull on only if the present growth would cover the rest in this many sweeps.
 
 
@@ -53,13 +56,13 @@ def is_too_deep(sizes: list[int], n: int) -> bool:
     return is_stalled or len(sizes) >= _MOST_LEVELS
 
 
-def forward(run: Run, graph: Csr, source: int, most: int | None = None) -> tuple[Closure, Array]:
-    """What `source` reaches, and a bitmap that holds every successor of those not among them.
+def forward(run: Run, graph: Csr, seed: Closure, most: int | None = None) -> tuple[Closure, Array]:
+    """What `seed` reaches, and a bitmap that holds every successor of those not among them.
 
     It stops once it has found more than `most`.
     """
     expanded = sets.empty_bitmap(run, graph.n)
-    found = [only(run, graph.n, source).bits, sets.empty_bitmap(run, graph.n)]
+    found = [run.convert(seed.bits, np.uint32), sets.empty_bitmap(run, graph.n)]
 
     def level(size: Array) -> None:
         run.launch("push_forward", graph.work, graph, found[0], expanded, found[1], size)
@@ -73,18 +76,20 @@ def forward(run: Run, graph: Csr, source: int, most: int | None = None) -> tuple
     return Closure(expanded, sum(sizes), sizes[-1] == 0, sizes.index(max(sizes))), found[0]
 
 
-def backward(run: Run, graph: Csr, source: int, reached: Closure) -> Closure:
-    """The part of `reached` that leads back to `source`."""
-    joined = only(run, graph.n, source).bits
-    size = 1
+def backward(run: Run, graph: Csr, seed: Closure, reached: Closure) -> Closure:
+    """The part of `reached` that leads back to `seed`, written over the seed."""
+    joined, size = seed.bits, seed.size
     # The way back is about as long as the way out, and a sweep may gain as little as one level. So
     # sweeps over much of the graph pay only if it is about as shallow as a random one.
     degree = max(2, graph.m / graph.n)
     if reached.size * 16 > graph.n and reached.depth > 2 * math.log(graph.n, degree) + 2:
         return Closure(joined, size, False)
 
+    # A GPU gives each row its own lanes. A CPU reads one flat list twice as fast as it reads rows.
+    few_share = degree * _FEW_SHARE if run.device.is_gpu else _FEW_SHARE_ON_CPU
+
     def sweep(joins: Array) -> None:
-        few = size * degree * _FEW_SHARE < graph.n and reached.size * 2 > graph.n
+        few = size * few_share < graph.n and reached.size * 2 > graph.n
         run.launch("pull_backward", graph.work, graph, reached.bits, joined, few, joins)
 
     for sweeps, joins in enumerate(counted_sweeps(run, "giant", sweep), 1):

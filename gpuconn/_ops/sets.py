@@ -15,6 +15,10 @@ def empty_bitmap(run: Run, count: int) -> Array:
     return run.full(word_count(count), 0, np.uint32)
 
 
+def has(run: Run, bits: Array, index: int) -> bool:
+    return bool(run.read_one(bits[index // 32 : index // 32 + 1]) >> index % 32 & 1)
+
+
 def mark(run: Run, kernel: str, count: int, *arguments: Any) -> RankedSet:
     """The set that a `mark_each` kernel fills. The set is the kernel's last argument."""
     words = word_count(count)

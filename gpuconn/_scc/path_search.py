@@ -1,28 +1,57 @@
-"""The CPU's finish: a depth-first search, linear on any shape (kernels/host/path_search.cpp)."""
+"""The CPU's finish: a depth-first search, linear on any shape (kernels/host/path_search.h)."""
 
 from .._devices import Array, Csr, Run
-from .._ops import labels
+from .._ops import csr, labels, pairs, sets
 from .giant import Giant
+from .survey import Survey, survey
 
-_SAMPLES = 256
-_NEAR = 32768  # The rows and states of this many vertices fit a core's cache.
 _DOUBLINGS = 3  # Prefetch 2³ steps ahead, about as many misses as a core keeps in flight.
 # With fewer edges a vertex, a search mostly follows first edges, and is too deep to sweep.
 SPARSE_DEGREE = 1.5
+_EXIT_SHARE = 2  # With more than one exit for this many vertices, tiles gain too little.
+_GIANT_SHARE = 4  # Tiles start afresh, so a giant of this share of the graph rules them out.
 
 
-def _survey(run: Run, graph: Csr) -> tuple[bool, bool]:
-    """Whether most edges lead to higher ids, and whether most lead to far ones.
+def _search_whole(run: Run, graph: Csr, plan: Survey, giant: Giant | None, numbered: bool) -> Array:
+    n, (descending, scattered, _) = graph.n, plan
+    trims = not numbered and (giant is None or giant.joined.is_complete)
+    joined = giant.joined.bits if giant else None
+    expanded, found = (giant.reached.bits, giant.frontier) if giant and not trims else (None, None)
+    rows, state, stack, path = run.empty(4 * n), run.empty(n), run.empty(n + 2), run.empty(n)
+    ahead = run.empty(n) if scattered and graph.m < SPARSE_DEGREE * n else None
+    run.launch("pack_rows", n, graph, joined, trims, rows, state, ahead)
+    if ahead is not None:
+        for _ in range(_DOUBLINGS):
+            ahead, path = labels.look_up(run, ahead, ahead, out=path), ahead
+    giant_size = run.counters() if giant else None
+    arrays = (ahead, rows, state, stack, path, giant_size)
+    run.launch("search_paths", 1, graph, expanded, found, numbered, descending, scattered, *arrays)
+    if giant:
+        run.settle("giant", giant.joined.size if trims else run.read_one(giant_size))
+    return state
 
-    Roots are taken against the lean of the edges, so that in a graph which is nearly in topological
-    order a vertex finds its successors done.
-    """
-    if graph.n <= _NEAR:
-        return False, False
-    balances = run.counters(2)
-    run.launch("survey_edges", 1, graph, _SAMPLES, _NEAR, balances)
-    upward, far = run.read(balances)
-    return upward > 0, far > 0
+
+def _join_pieces(run: Run, piece: Array, exits: Array) -> None:
+    sources, targets = pairs.split(run, exits)
+    leaking = sets.of_ids(run, sources, piece.size)
+    names = sets.members(run, leaking)
+    run.launch("rank_exits", exits.size, sources, targets, exits.size, piece, leaking)
+    between = csr.from_edges(run, names.size, (sources, targets))
+    names = labels.look_up(run, _search_whole(run, between, Survey(), None, False), names)
+    run.launch("rename_pieces", piece.size, piece, piece.size, leaking, names)
+
+
+def _search_tiles(run: Run, graph: Csr, size: int) -> Array | None:
+    """See kernels/host/tiles.cpp. Returns None if the tiles are too closely knit."""
+    entries, piece, gave_up = sets.empty_bitmap(run, graph.n), run.empty(graph.n), run.counters()
+    run.launch("mark_entries", graph.work, graph, size, entries)
+    arguments = (graph, size, entries, _EXIT_SHARE, piece, gave_up)
+    exits = pairs.gather(run, "search_tiles", graph.work, graph.n // _EXIT_SHARE, *arguments)
+    if run.read_one(gave_up):
+        return None
+    if exits.size:
+        _join_pieces(run, piece, exits)
+    return piece
 
 
 def path_search(run: Run, graph: Csr, giant: Giant | None = None, numbered: bool = False) -> Array:
@@ -30,25 +59,13 @@ def path_search(run: Run, graph: Csr, giant: Giant | None = None, numbered: bool
 
     If `numbered`, each gets instead its SCC's place in a reverse topological order.
     """
-    n = graph.n
-    descending, scattered = _survey(run, graph)
-    joined, expanded, found = (
-        (giant.joined.bits, giant.reached.bits, giant.frontier) if giant else (None, None, None)
-    )
-    trims = not numbered and (giant is None or giant.joined.is_complete)
-    rows, state, stack, path = run.empty(4 * n), run.empty(n), run.empty(n + 2), run.empty(n)
-    ahead = run.empty(n) if scattered and graph.m < SPARSE_DEGREE * n else None
-    run.launch("pack_rows", n, graph, joined, trims, rows, state, ahead)
-    if ahead is not None:
-        for _ in range(_DOUBLINGS):
-            ahead, path = labels.look_up(run, ahead, ahead, out=path), ahead
-    if giant is None and not (scattered or numbered) and n > _NEAR:
-        run.launch("search_stretches", n, graph, rows, state)
     run.report("depth-first")
-    giant_size = run.counters()
-    arrays = (ahead, rows, state, stack, path, giant_size)
-    run.launch("search_paths", 1, graph, expanded, found, numbered, descending, scattered, *arrays)
+    plan, names = survey(run, graph), None
+    has_giant = giant is not None and giant.joined.size * _GIANT_SHARE > graph.n
+    if plan.tile_size and not (numbered or has_giant):
+        names = _search_tiles(run, graph, plan.tile_size)
+    if names is None:
+        names = _search_whole(run, graph, plan, giant, numbered)
     run.rounds += 1
-    run.settle("giant", run.read_one(giant_size))
     run.settle_rest("depth-first")
-    return state
+    return names

@@ -19,15 +19,30 @@ constexpr i64 FEW_COPIED = 4;     // The same where rows are that short on avera
 constexpr int RUN_STEPS = 16384;  // Vertices that a thread expands on its own before it reports.
 constexpr i64 DEALERS = 8;        // Each dealer reads every key, so more would only add traffic.
 
+// The chunks are cut into slices. Each thread starts on a slice of its own, and then helps the
+// next.
+template <class Body>
+DEVICE void for_each_chunk_of(int slices, i64 count, i64 chunk, Body body) {
+  runtime::Worker& worker = runtime::this_worker();
+  runtime::Launch::Cursor* cursors = worker.next_cursors();
+  if (count == 0) return;
+  const i64 length = (count / chunk / slices + 1) * chunk;
+  for (int done = 0; done < slices && !worker.interrupted();) {
+    const int slice = (worker.seat() + done) % slices;
+    const i64 step = cursors[slice].next.fetch_add(chunk, std::memory_order_relaxed);
+    const i64 begin = slice * length + step;
+    if (step < length && begin < count) {
+      body(begin, least(count, begin + chunk));
+    } else {
+      ++done;
+    }
+  }
+}
+
+// In ascending order, which a relaxed sweep gains by.
 template <class Body>
 DEVICE void for_each_chunk(i64 count, i64 chunk, Body body) {
-  runtime::Worker& worker = runtime::this_worker();
-  std::atomic<i64>& cursor = worker.next_cursor();
-  while (!worker.interrupted()) {
-    const i64 begin = cursor.fetch_add(chunk, std::memory_order_relaxed);
-    if (begin >= count) return;
-    body(begin, least(count, begin + chunk));
-  }
+  for_each_chunk_of(1, count, chunk, body);
 }
 
 template <class Item>
@@ -98,9 +113,13 @@ class BitWriter {
   std::vector<u32> own_;
 };
 
+// Threads side by side would meet at each new huge page, and all clear it. But a loop with a hint
+// follows links, which mostly lead to lower indices, and gains more from finding those done.
 template <class Body, class Hint = NoHint>
 DEVICE void for_each_index(i64 count, Body body, Hint hint = {}) {
-  for_each_chunk(count, INDEX_CHUNK, [&](i64 begin, i64 end) {
+  const int threads = least(runtime::this_worker().threads(), runtime::Launch::MOST_SLICES);
+  const int slices = std::is_same_v<Hint, NoHint> ? threads : 1;
+  for_each_chunk_of(slices, count, INDEX_CHUNK, [&](i64 begin, i64 end) {
     for (i64 i = begin; i < end; ++i) {
       if (!std::is_same_v<Hint, NoHint> && i + AHEAD < end) hint(i + AHEAD);
       body(i);
@@ -209,6 +228,8 @@ DEVICE void for_each_row(const Csr& graph, Rows rows, Row row) {
         const i64* bounds = graph.offsets + gathered[k + ROWS_AHEAD];
         prefetch(graph.targets + bounds[0]);
         prefetch(graph.targets + least(bounds[0] + 16, bounds[1]));
+        prefetch(graph.targets + least(bounds[0] + 32, bounds[1]));
+        prefetch(graph.targets + least(bounds[0] + 48, bounds[1]));
       }
       if (k >= 0) row(gathered[k], graph.offsets[gathered[k]], graph.offsets[gathered[k] + 1]);
     }

@@ -32,7 +32,7 @@ class Pool {
   void run(Launch& launch) {
     const bool shared = launch.threads > 1 && open(launch);
     if (!shared) launch.threads = 1;
-    Worker caller(launch, true);
+    Worker caller(launch, 0);
     caller.run();
     if (shared) close(caller);
   }
@@ -90,10 +90,9 @@ class Pool {
     for (;;) {
       std::unique_lock<std::mutex> lock(mutex_);
       work_posted_.wait(lock, [this] { return seats_ > 0; });
-      --seats_;
       ++working_;
       const unsigned joined = opened_;
-      Worker helper(*launch_, false);
+      Worker helper(*launch_, seats_--);
       lock.unlock();
       helper.run();
       lock.lock();
@@ -139,7 +138,7 @@ void Worker::run() {
 
 bool Worker::interrupted() {
   if (launch_.stopped.load(std::memory_order_relaxed)) return true;
-  if (!is_caller_ || Clock::now() - last_asked_ < ASK_INTERVAL) return false;
+  if (seat_ != 0 || Clock::now() - last_asked_ < ASK_INTERVAL) return false;
   if (launch_.should_stop()) launch_.stopped = true;
   last_asked_ = Clock::now();
   return launch_.stopped;

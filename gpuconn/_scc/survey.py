@@ -1,0 +1,34 @@
+"""What a sample of the edges says about the order of the ids, for the CPU's finish to plan by."""
+
+from typing import NamedTuple
+
+from .._devices import Csr, Run
+
+_SAMPLES = 512
+_NEAR = 32768  # The rows and states of this many vertices fit a core's cache.
+_TILE_BITS = range(
+    14, 30
+)  # A smaller tile is no faster, and a larger one's ids need their top bit.
+_LEAVING_SHARE = 25  # At most one edge in this many may leave its tile.
+
+
+class Survey(NamedTuple):
+    # Roots are taken against the lean of the edges, so that in a graph which is nearly in
+    # topological order a vertex finds its successors done.
+    leans_upward: bool = False
+    is_scattered: bool = False
+    tile_size: int | None = None
+
+
+def survey(run: Run, graph: Csr) -> Survey:
+    if graph.n <= _NEAR:
+        return Survey()
+    tallies = run.counters(2 + 31)
+    run.launch("survey_edges", 1, graph, _SAMPLES, _NEAR, tallies[:2], tallies[2:])
+    upward, far, *by_bit = run.read(tallies)
+    sampled = sum(by_bit)
+    sizes = (1 << k for k in _TILE_BITS if sum(by_bit[k:]) * _LEAVING_SHARE <= sampled)
+    size = next(sizes, graph.n)
+    # Where most edges lean one way, most vertices are small SCCs on paths from tile to tile.
+    has_tiles = 2 * size <= graph.n and 2 * abs(upward) < sampled
+    return Survey(upward > 0, far > 0, size if has_tiles else None)
