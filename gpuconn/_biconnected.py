@@ -9,7 +9,6 @@ from collections.abc import Callable
 from typing import Any, Self
 
 from ._blocks import skeleton
-from ._blocks.tree import spanning_tree
 from ._devices import Array, Device, Progress, Run
 from ._devices.arrays import move
 from ._devices.choice import on_device
@@ -133,7 +132,7 @@ def bridges(graph: Any, *, device: str | None = None, progress: Progress | None 
     """
 
     def job(run: Run, checked: Graph) -> Array:
-        return skeleton.bridges(run, spanning_tree(run, checked._edges.stored, checked.multigraph))
+        return skeleton.bridges(run, checked._edges.stored, checked.multigraph)
 
     return solve(graph, device, progress, job)
 

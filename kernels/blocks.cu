@@ -5,25 +5,54 @@
 #include "core/tree.cuh"
 #include "core/union_find.cuh"
 
-// Notes at both ends what each non-tree edge touches. In a multigraph, `tree_edge_seen` lets one
-// row to the parent pass as the tree edge; in a simple graph they all are.
-extern "C" __global__ void touch_edges(Csr graph, u32* node_words, Maybe<u32> tree_edge_seen) {
-  TreeNode* nodes = as_nodes(node_words);
-  for_each_edge(
-      graph, AllRows{},
-      [&](int from, int to) {
-        const u32 from_first = nodes[from].first, to_first = nodes[to].first;
-        const int swap =
-            (from ^ to) & -int(to_first < from_first);  // Too even a choice to branch on.
-        const int early = from ^ swap, late = to ^ swap;
-        if (nodes[late].parent == early) {
-          if (tree_edge_seen == nullptr) return;
-          if (!(fetch_or(tree_edge_seen + (late >> 5), bit_of(late)) & bit_of(late))) return;
-        }
-        lower(&nodes[late].low, least(from_first, to_first));
-        lift(&nodes[early].high, greatest(from_first, to_first));
-      },
-      [&](i64 to) { prefetch(nodes + to); });
+// The rule for an edge that may not be in the tree. It notes at both ends what they touch and, if
+// there are groups, unites ends that are unrelated.
+struct Toucher {
+  TreeNode* nodes;
+  const u32* last;
+  u32* tree_edge_seen;  // In a multigraph, lets just one row to the parent pass as the tree edge.
+  int* group;
+
+  DEVICE void operator()(int from, int to) const {
+    const u32 from_first = nodes[from].first, to_first = nodes[to].first;
+    const int swap = (from ^ to) & -int(to_first < from_first);  // Too even a choice to branch on.
+    const int early = from ^ swap, late = to ^ swap;
+    if (nodes[late].parent == early) {
+      if (tree_edge_seen == nullptr) return;
+      if (!(fetch_or(tree_edge_seen + (late >> 5), bit_of(late)) & bit_of(late))) return;
+    }
+    const u32 late_first = greatest(from_first, to_first);
+    lower(&nodes[late].low, least(from_first, to_first));
+    lift(&nodes[early].high, late_first);
+    if (group != nullptr && last[early] < late_first) unite(group, from, to);
+  }
+
+  DEVICE void fetch(i64 v) const {
+    prefetch(nodes + v);
+    if (group == nullptr) return;
+    prefetch(last + v);
+    prefetch(group + v);
+  }
+};
+
+extern "C" __global__ void touch_edges(Csr graph, u32* node_words, const u32* last,
+                                       Maybe<u32> tree_edge_seen, Maybe<int> group) {
+  const Toucher touch{as_nodes(node_words), last, tree_edge_seen, group};
+  for_each_edge(graph, AllRows{}, touch, [&](i64 to) { touch.fetch(to); });
+}
+
+// Rows to a parent are left to touch_rest, which must be the first to count them.
+extern "C" __global__ void touch_sample(Csr graph, u32* node_words, const u32* last, int* group) {
+  const Toucher touch{as_nodes(node_words), last, nullptr, group};
+  link_sample(graph, group, touch, [&](i64 to) { touch.fetch(to); });
+}
+
+// A group lies within a block of the edges touched so far, so one more edge within it changes no
+// block's vertices, and no bridge.
+extern "C" __global__ void touch_rest(Csr graph, Maybe<const u32> giant, u32* node_words,
+                                      const u32* last, Maybe<u32> tree_edge_seen, int* group) {
+  const Toucher touch{as_nodes(node_words), last, tree_edge_seen, group};
+  link_rest(graph, giant, group, touch, [&](i64 to) { touch.fetch(to); });
 }
 
 // Whether nothing in the subtree of `node` touches a vertex outside the subtree of `top`.
@@ -66,24 +95,6 @@ extern "C" __global__ void join_tree_edges(i64 n, const u32* node_words, const u
         prefetch(nodes + nodes[v].parent);
         prefetch(last + nodes[v].parent);
       });
-}
-
-DEVICE void join_unrelated(int* group, const TreeNode* nodes, const u32* last, int a, int b) {
-  if (last[a] < nodes[b].first || last[b] < nodes[a].first) unite(group, a, b);
-}
-
-extern "C" __global__ void cross_sample(Csr graph, int* group, const u32* node_words,
-                                        const u32* last) {
-  link_sample(graph, group, [&](int from, int to) {
-    if (load(group + from) == load(group + to)) return;
-    join_unrelated(group, as_nodes(node_words), last, from, to);
-  });
-}
-
-extern "C" __global__ void cross_rest(Csr graph, Maybe<const u32> giant, int* group,
-                                      const u32* node_words, const u32* last) {
-  link_rest(graph, giant, group,
-            [&](int from, int to) { join_unrelated(group, as_nodes(node_words), last, from, to); });
 }
 
 // A root is alone in its group. Every other group, with its head, is a block.

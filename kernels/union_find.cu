@@ -52,14 +52,17 @@ extern "C" __global__ void flatten(int* parent, i64 n) {
       [&](i64 v) { prefetch(parent + load(parent + v)); });
 }
 
-// The commonest root among some scattered vertices, as the pair (votes, root).
-extern "C" __global__ void vote_for_giant(const int* parent, i64 n, int voters, i64* winner) {
+// The commonest root at the ends of some edges, one in each `stride`, as the pair (votes, root).
+extern "C" __global__ void vote_for_giant(Csr graph, const int* parent, int voters, i64 stride,
+                                          i64* winner) {
+  const auto vote = [&](i64 i) {
+    return parent[graph.targets[i * stride +
+                                scale_to(scramble(u32(i)), least<i64>(stride, 1 << 30))]];
+  };
   for_each_index(voters, [&](i64 i) {
-    const int root = parent[scale_to(scramble(u32(i)), n)];
+    const int root = vote(i);
     int votes = 0;
-    for (int other = 0; other < voters; ++other) {
-      votes += parent[scale_to(scramble(other), n)] == root;
-    }
+    for (int other = 0; other < voters; ++other) votes += vote(other) == root;
     lift(winner, make_pair(votes, root));
   });
 }

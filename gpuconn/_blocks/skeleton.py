@@ -4,34 +4,54 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._devices import NONE, Array, Csr, RankedSet, Run
+from .._devices import NONE, Array, Csr, Run
 from .._ops import labels, pairs, sets, union_find
-from .tree import Tree, spanning_tree
+from .tree import Tree, gather_extents, spanning_tree
 
 _MANY = -2  # As in kernels/core/neighbours.cuh.
 _NO_EDGE = np.iinfo(np.int64).max
 
 
-def below_bridges(run: Run, tree: Tree) -> RankedSet:
-    return sets.mark(run, "mark_bridges", tree.n, tree.n, tree.nodes, tree.last)
+def _join_tree_edges(run: Run, tree: Tree, group: Array, cut_fences: bool) -> None:
+    run.launch("join_tree_edges", tree.n, tree.n, tree.nodes, tree.last, cut_fences, group)
 
 
-def bridges(run: Run, tree: Tree) -> Array:
-    children = sets.members(run, below_bridges(run, tree))
+def _touched_tree(run: Run, graph: Csr, multigraph: bool, group: Array = None) -> Tree:
+    """A forest whose extents tell its bridges and fences.
+
+    If `group` is given, the ends of each edge between unrelated vertices are united in it.
+    """
+    tree = spanning_tree(run, graph)
+    run.report("non-tree edges")
+    seen = sets.empty_bitmap(run, graph.n) if multigraph else None
+    if union_find.is_worth_sampling(graph):
+        # The blocks of the forest and a sample of the edges leave few others that matter.
+        group = labels.identity(run, graph.n) if group is None else group
+        run.launch("touch_sample", graph.n, graph, tree.nodes, tree.last, group)
+        gather_extents(run, tree)
+        _join_tree_edges(run, tree, group, cut_fences=True)
+        giant = union_find.giant(run, graph, group)
+        run.launch("touch_rest", graph.work, graph, giant, tree.nodes, tree.last, seen, group)
+    else:
+        run.launch("touch_edges", graph.work, graph, tree.nodes, tree.last, seen, group)
+    gather_extents(run, tree)
+    return tree
+
+
+def bridges(run: Run, graph: Csr, multigraph: bool) -> Array:
+    tree = _touched_tree(run, graph, multigraph)
+    below_bridges = sets.mark(run, "mark_bridges", tree.n, tree.n, tree.nodes, tree.last)
+    children = sets.members(run, below_bridges)
     edges = run.empty(children.size, np.int64)
     run.launch("list_tree_edges", edges.size, children, edges.size, tree.nodes, edges)
     run.sort(edges)
     return pairs.as_rows(run, edges)
 
 
-def _join_tree_edges(run: Run, tree: Tree, cut_fences: bool) -> labels.Grouping:
-    group = labels.identity(run, tree.n)
-    run.launch("join_tree_edges", tree.n, tree.n, tree.nodes, tree.last, cut_fences, group)
-    return union_find.flatten(run, group)
-
-
 def two_edge_groups(run: Run, graph: Csr, multigraph: bool) -> labels.Grouping:
-    return _join_tree_edges(run, spanning_tree(run, graph, multigraph), cut_fences=False)
+    tree, group = _touched_tree(run, graph, multigraph), labels.identity(run, graph.n)
+    _join_tree_edges(run, tree, group, cut_fences=False)
+    return union_find.flatten(run, group)
 
 
 class Skeleton(NamedTuple):
@@ -43,11 +63,12 @@ class Skeleton(NamedTuple):
 
 
 def skeleton(run: Run, graph: Csr) -> Skeleton:
+    group = labels.identity(run, graph.n)
     # A repeated edge can unmake a bridge, but it changes no block's vertices.
-    tree = spanning_tree(run, graph, multigraph=False)
+    tree = _touched_tree(run, graph, False, group)
     run.report("skeleton")
-    group = _join_tree_edges(run, tree, cut_fences=True).leader
-    union_find.connect(run, graph, group, "cross", tree.nodes, tree.last)
+    _join_tree_edges(run, tree, group, cut_fences=True)
+    union_find.flatten(run, group)
     return Skeleton(graph, tree.nodes, group)
 
 

@@ -1,11 +1,11 @@
-"""A rooted spanning forest, with the extent of the non-tree edges of every subtree."""
+"""A rooted spanning forest, and the extent of what each subtree touches."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from .._devices import Array, Csr, Run
-from .._ops import sets, union_find
+from .._ops import union_find
 
 _END = 0xFFFFFFFF
 _STRETCH = 16  # Arcs of the tour for each walker, on average.
@@ -18,11 +18,11 @@ class Tree(NamedTuple):
     n: int
     nodes: Array
     last: Array
-    leader: Array  # The root of each vertex's tree.
+    order: Array = None  # On the CPU, the vertices with children before their parents.
 
 
-def _root_by_tour(run: Run, tree: Tree, forest: Array) -> None:
-    n, edges = tree.n, (tree.n, tree.leader, forest)
+def _root_by_tour(run: Run, tree: Tree, leader: Array, forest: Array) -> Tree:
+    n, edges = tree.n, (tree.n, leader, forest)
     head, link = run.full(n + 1, _END, np.uint32), run.empty(2 * n, np.uint32)
     run.launch("list_arcs", n, *edges, head, link)
     run.launch("link_tour", n, *edges, head, link)
@@ -34,6 +34,7 @@ def _root_by_tour(run: Run, tree: Tree, forest: Array) -> None:
         run.launch("double_jumps", count, jump, count, doubled)
         jump, doubled = doubled, jump
     run.launch("orient_edges", n, *edges, link, stretch_of, jump, tree.nodes, tree.last)
+    return tree
 
 
 def _extents_by_pyramid(run: Run, tree: Tree) -> None:
@@ -48,33 +49,32 @@ def _extents_by_pyramid(run: Run, tree: Tree) -> None:
     run.launch("query_extents", tree.n, tree.n, pyramid, _FANOUT, tree.last, tree.nodes)
 
 
-def _root_by_peeling(run: Run, tree: Tree, forest: Array) -> Array:
-    """Returns the vertices, children first."""
+def _root_by_peeling(run: Run, tree: Tree, leader: Array, forest: Array) -> Tree:
     order = run.empty(tree.n + 1)
     run.fill(tree.nodes, 0)
-    run.launch("peel_forest", 1, tree.n, tree.leader, forest, tree.nodes, order)
+    run.launch("peel_forest", 1, tree.n, leader, forest, tree.nodes, order)
     run.launch("number_forest", 1, tree.n, order, tree.nodes, tree.last)
-    return order
+    return tree._replace(order=order)
 
 
-def spanning_tree(run: Run, graph: Csr, multigraph: bool) -> Tree:
+def spanning_tree(run: Run, graph: Csr) -> Tree:
+    """Each vertex touches only itself so far."""
     n = graph.n
     forest = run.empty(n, np.int64)
     leader = union_find.components(run, graph, forest).leader
-    tree = Tree(n, run.empty(4 * n, np.uint32), run.empty(n, np.uint32), leader)
+    tree = Tree(n, run.empty(4 * n, np.uint32), run.empty(n, np.uint32))
     if n == 0:
         return tree
     run.report("rooting")
-    if run.device.is_gpu:
-        _root_by_tour(run, tree, forest)
-    else:
-        order = _root_by_peeling(run, tree, forest)
-    run.report("non-tree edges")
-    seen = sets.empty_bitmap(run, n) if multigraph else None
-    run.launch("touch_edges", graph.work, graph, tree.nodes, seen)
+    run.rounds += 1
+    return (_root_by_tour if run.device.is_gpu else _root_by_peeling)(run, tree, leader, forest)
+
+
+def gather_extents(run: Run, tree: Tree) -> None:
+    """Widens what each vertex touches to what its subtree does. More may be touched afterwards."""
+    if tree.n == 0:
+        return
     if run.device.is_gpu:
         _extents_by_pyramid(run, tree)
     else:
-        run.launch("gather_extents", 1, n, order, tree.nodes)
-    run.rounds += 1
-    return tree
+        run.launch("gather_extents", 1, tree.n, tree.order, tree.nodes)

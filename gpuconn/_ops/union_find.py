@@ -1,6 +1,4 @@
-"""Sampled lock-free union-find (kernels/core/union_find.cuh), with any rule for joining."""
-
-from typing import Any
+"""Sampled lock-free union-find (kernels/core/union_find.cuh)."""
 
 from .._devices import Array, Csr, Run
 from . import labels, sets
@@ -8,7 +6,7 @@ from . import labels, sets
 _SAMPLING_DEGREE = 5  # With fewer edges a vertex, the extra passes cost more than they save.
 _SMALL = 20_000  # Edges. One pass over so few is quicker than the launches that would shorten it.
 _VOTERS = 64
-_GIANT_VOTES = 16
+_GIANT_VOTES = 48  # A bitmap of the giant pays only if it answers for most edges.
 
 
 def flatten(run: Run, parent: Array) -> labels.Grouping:
@@ -16,24 +14,17 @@ def flatten(run: Run, parent: Array) -> labels.Grouping:
     return labels.Grouping(parent, is_smallest=not run.device.is_gpu)  # See HOOK_BY_HASH.
 
 
-def _giant(run: Run, parent: Array) -> Array:
-    """A bitmap of the set that holds much of the graph, or None."""
+def is_worth_sampling(graph: Csr) -> bool:
+    return graph.m > _SAMPLING_DEGREE * graph.n and graph.m > _SMALL
+
+
+def giant(run: Run, graph: Csr, parent: Array) -> Array:
+    """Flattens the sets, and gives a bitmap of the one that most edges lead to, or None."""
+    flatten(run, parent)
     winner = run.counters()
-    run.launch("vote_for_giant", _VOTERS, parent, parent.size, _VOTERS, winner)
+    run.launch("vote_for_giant", _VOTERS, graph, parent, _VOTERS, graph.m // _VOTERS, winner)
     votes, root = divmod(run.read_one(winner), 1 << 32)
     return sets.where_equal(run, parent, root).bits if votes >= _GIANT_VOTES else None
-
-
-def connect(run: Run, graph: Csr, parent: Array, rule: str, *arguments: Any) -> labels.Grouping:
-    """Unite along the edges by the kernels `rule`_sample and `rule`_rest."""
-    giant = None
-    if graph.m > _SAMPLING_DEGREE * graph.n and graph.m > _SMALL:
-        run.launch(f"{rule}_sample", graph.n, graph, parent, *arguments)
-        flatten(run, parent)
-        giant = _giant(run, parent)
-        run.report("union-find")
-    run.launch(f"{rule}_rest", graph.work, graph, giant, parent, *arguments)
-    return flatten(run, parent)
 
 
 def join_edges(run: Run, parent: Array, sources: Array, targets: Array) -> None:
@@ -47,4 +38,10 @@ def components(run: Run, graph: Csr, forest: Array = None) -> labels.Grouping:
     # Flattening spares a CPU more misses and branches than it costs.
     if not run.device.is_gpu and graph.m > _SMALL:
         flatten(run, parent)
-    return connect(run, graph, parent, "join", forest)
+    joined = None
+    if is_worth_sampling(graph):
+        run.launch("join_sample", graph.n, graph, parent, forest)
+        joined = giant(run, graph, parent)
+        run.report("union-find")
+    run.launch("join_rest", graph.work, graph, joined, parent, forest)
+    return flatten(run, parent)

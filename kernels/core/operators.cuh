@@ -1,19 +1,29 @@
 // The operators: all scheduling lives here, and a kernel gives only the rule for an item.
 // Every thread of a launch must call the same operators in the same order.
 //
-//   for_each_index(count, body[, hint])       body(i) for each i below count
-//   find_first(count, result, test)           lifts *result to count - i for the first i that
-//   passes mark_each(count, set, test)               fills a RankedSet, but for the running sum of
-//   totals for_each_edge(graph, rows, visit[, hint]) visit(from, to) for each edge of the rows
-//   for_each_entry(graph, rows, visit)        the same, with the edge's position in place of `to`
-//   for_each_edge_into(graph, wanted, visit)  visit(from, to) for the few edges with wanted(to); it
-//                                             returns true if the rest of that row may be skipped
-//   find_edge(graph, rows, test, found)       found(from), once or more, if test(from, to) ever
-//   holds spread(graph, frontier, next, run_on, claim)
-//                                             queues each `to` that claim(from, to) wins; with
-//                                             run_on, expands some at once instead of queueing them
+//   for_each_index(count, body[, hint])
+//       body(i) for each i below count
+//   find_first(count, result, test)
+//       lifts *result to count - i for the first i that passes
+//   mark_each(count, set, test)
+//       fills a RankedSet, but for the running sum of its totals
+//   for_each_edge(graph, rows, visit[, hint])
+//       visit(from, to) for each edge of the rows
+//   for_each_entry(graph, rows, visit)
+//       the same, with the edge's position in place of `to`
+//   for_each_edge_where(graph, test, hint, visit, hint)
+//       visit(from, to) for the edges that passed test(from, to) a little earlier
+//   for_each_edge_into(graph, wanted, visit)
+//       visit(from, to) for the few edges with wanted(to); if it returns true, the rest of that row
+//       may be skipped
+//   for_each_edge_outside(graph, set, visit, hint)
+//       visit(from, to) for the few edges that have an end outside the bitmap
+//   find_edge(graph, rows, test, found)
+//       found(from), once or more, if test(from, to) ever holds
+//   spread(graph, frontier, next, run_on, claim)
+//       queues each `to` that claim(from, to) wins; with run_on, expands some at once instead
 //   deal(keys, count, key_count, cursors, place)
-//                                             place(i, cursors[keys[i]]++) for each i
+//       place(i, cursors[keys[i]]++) for each i
 //
 // A hint is called a little ahead of the rule, with the index or the edge's target, to prefetch.
 // Appender, Tally, Peak and BitWriter gather results, and publish them when they go out of scope.

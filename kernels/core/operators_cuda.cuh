@@ -226,6 +226,13 @@ DEVICE void for_each_edge(const Csr& graph, Rows rows, Visit visit, Hint = {}) {
   for_each_entry(graph, rows, [&](int from, i64 e) { visit(from, graph.targets[e]); });
 }
 
+template <class Test, class TestHint, class Visit, class VisitHint>
+DEVICE void for_each_edge_where(const Csr& graph, Test test, TestHint, Visit visit, VisitHint) {
+  for_each_edge(graph, AllRows{}, [&](int from, int to) {
+    if (test(from, to)) visit(from, to);
+  });
+}
+
 template <class Rows, class Test, class Found>
 DEVICE void find_edge(const Csr& graph, Rows rows, Test test, Found found) {
   const auto passes = [&](int from, i64 e) {
@@ -248,6 +255,13 @@ template <class Wanted, class Visit>
 DEVICE void for_each_edge_into(const Csr& graph, Wanted wanted, Visit visit) {
   for_each_edge(graph, AllRows{}, [&](int from, int to) {
     if (wanted(to)) visit(from, to);
+  });
+}
+
+template <class Visit, class Hint>
+DEVICE void for_each_edge_outside(const Csr& graph, const u32* set, Visit visit, Hint) {
+  for_each_edge(graph, AllRows{}, [&](int from, int to) {
+    if (!(has_bit(set, from) & has_bit(set, to))) visit(from, to);
   });
 }
 

@@ -11,8 +11,9 @@
 
 constexpr i64 INDEX_CHUNK = 16384;  // Whole cache lines of a bitmap, so that chunks share none.
 constexpr i64 ROW_CHUNK = 4096;
-constexpr i64 AHEAD = 24;         // Iterations between a prefetch and its use.
-constexpr int ROWS_AHEAD = 8;     // The same for whole rows.
+constexpr i64 LONGEST_STRETCH = 1 << 18;  // Edges.
+constexpr i64 AHEAD = 24;                 // Iterations between a prefetch and its use.
+constexpr int ROWS_AHEAD = 8;             // The same for whole rows.
 constexpr int BUFFERED = 1024;    // Items that a thread gathers before it touches shared state.
 constexpr i64 COPIED = 16;        // Edges of a row that are copied at once.
 constexpr i64 FEW_COPIED = 4;     // The same where rows are that short on average.
@@ -200,13 +201,19 @@ DEVICE int gather_rows(const FlaggedRows<Word>& rows, i64 begin, i64 end, int* g
 // Few rows may be long ones, so they go in small chunks: but always whole words of a bitmap.
 DEVICE i64 row_chunk(i64 rows) { return least(ROW_CHUNK, 32 + rows / 2048 * 32); }
 
+// The edges are shared out rather than the rows, so a row may come in parts, to several threads.
 template <class Row>
 DEVICE void for_each_row(const Csr& graph, AllRows, Row row) {
+  const i64* const offsets = graph.offsets;
+  const i64 edge_count = offsets[graph.n];
   // Long stretches keep threads off each other's cache lines where edges join nearby ids.
-  const i64 stretches =
-      greatest<i64>(8 * runtime::this_worker().threads(), graph.offsets[graph.n] >> 18);
-  for_each_chunk(graph.n, graph.n / stretches + 1, [&](i64 begin, i64 end) {
-    for (i64 v = begin; v < end; ++v) row(int(v), graph.offsets[v], graph.offsets[v + 1]);
+  const i64 stretch = least(LONGEST_STRETCH, edge_count / (8 * runtime::this_worker().threads()));
+  for_each_chunk(edge_count, greatest(ROW_CHUNK, stretch), [&](i64 begin, i64 end) {
+    i64 v = std::upper_bound(offsets, offsets + graph.n, begin) - offsets - 1;
+    for (; begin < end; ++v) {
+      const i64 stop = least(end, offsets[v + 1]);
+      row(int(v), std::exchange(begin, stop), stop);
+    }
   });
 }
 
@@ -282,6 +289,27 @@ DEVICE void for_each_edge(const Csr& graph, Rows rows, Visit visit, Hint hint = 
   });
 }
 
+// The edges of a batch that pass are moved to its front, without a branch.
+template <class Test, class TestHint, class Visit, class VisitHint>
+DEVICE void for_each_edge_where(const Csr& graph, Test test, TestHint test_hint, Visit visit,
+                                VisitHint visit_hint) {
+  for_each_batch(graph, AllRows{}, [&](int* sources, int* targets, i64 count) {
+    i64 kept = 0;
+#pragma GCC unroll 4
+    for (i64 k = 0; k < count; ++k) {
+      test_hint(targets[k + AHEAD]);
+      const int from = sources[k], to = targets[k];
+      sources[kept] = from, targets[kept] = to;
+      kept += test(from, to);
+    }
+    for (i64 k = 0; k < least(kept, AHEAD); ++k) visit_hint(targets[k]);
+    for (i64 k = 0; k < kept; ++k) {
+      if (k + AHEAD < kept) visit_hint(targets[k + AHEAD]);
+      visit(sources[k], targets[k]);
+    }
+  });
+}
+
 template <class Rows, class Test, class Found>
 DEVICE void find_edge(const Csr& graph, Rows rows, Test test, Found found) {
   for_each_row(graph, rows, [&](int from, i64 begin, i64 end) {
@@ -308,6 +336,20 @@ DEVICE void for_each_edge_into(const Csr& graph, Wanted wanted, Visit visit) {
       e = visit(int(from), targets[e]) ? graph.offsets[from + 1] : e + 1;
     }
   });
+}
+
+template <class Visit, class Hint>
+DEVICE void for_each_edge_outside(const Csr& graph, const u32* set, Visit visit, Hint hint) {
+  const auto others = [&](i64 w) {
+    return ~set[w] & (32 * w + 32 <= graph.n ? ~0u : bit_of(graph.n) - 1);
+  };
+  for_each_edge(graph, flagged_rows(graph, others), visit, hint);
+  for_each_edge_into(
+      graph, [=](u32 to) { return !has_bit(set, to); },
+      [&](int from, int to) {
+        if (has_bit(set, from)) visit(from, to);
+        return !has_bit(set, from);
+      });
 }
 
 template <class Claim>

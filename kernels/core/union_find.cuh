@@ -5,8 +5,7 @@
 #pragma once
 #include "core/operators.cuh"
 
-constexpr int SAMPLED_EDGES =
-    2;  // For each vertex. Enough for a giant to show, where there is one.
+constexpr int SAMPLED_EDGES = 2;  // For each vertex: enough for a giant to show, if there is one.
 
 DEVICE bool precedes(int a, int b) { return HOOK_BY_HASH ? scramble(a) < scramble(b) : a < b; }
 
@@ -48,8 +47,8 @@ struct ParentHint {
 };
 
 // link(from, to) for the first edges of each vertex.
-template <class Link>
-DEVICE void link_sample(const Csr& graph, int* parent, Link link) {
+template <class Link, class Hint = NoHint>
+DEVICE void link_sample(const Csr& graph, int* parent, Link link, Hint also = {}) {
   ParentHint hint{parent};
   const auto for_each_sampled = [&](i64 v, auto visit) {
     const i64 end = least(graph.offsets[v + 1], graph.offsets[v] + SAMPLED_EDGES);
@@ -59,22 +58,34 @@ DEVICE void link_sample(const Csr& graph, int* parent, Link link) {
       graph.n, [&](i64 v) { for_each_sampled(v, [&](int to) { link(int(v), to); }); },
       [&](i64 v) {
         prefetch(graph.targets + graph.offsets[least(v + 16, graph.n)]);
-        for_each_sampled(v, [&](int to) { hint(to); });
+        for_each_sampled(v, [&](int to) {
+          hint(to);
+          also(to);
+        });
       });
 }
 
 // link(from, to) for each edge that may still join two sets. An edge into the giant may be stored
 // only in the giant's rows, so those are read too; but a bitmap answers for most of them.
-template <class Link>
-DEVICE void link_rest(const Csr& graph, const u32* giant, int* parent, Link link) {
+template <class Link, class Hint = NoHint>
+DEVICE void link_rest(const Csr& graph, const u32* giant, int* parent, Link link, Hint also = {}) {
+  const auto up = [=](u32 v) { return load(parent + v); };
+  const auto fetch_parent = [=](u32 v) { prefetch(parent + v); };
+  // The unions of this pass leave many parents in a set unequal, but few grandparents.
   const auto link_apart = [&](int from, int to) {
-    if (load(parent + from) != load(parent + to)) link(from, to);
+    if (up(up(from)) != up(up(to))) link(from, to);
   };
   if (giant != nullptr) {
-    for_each_edge(graph, AllRows{}, [&](int from, int to) {
-      if (!(has_bit(giant, from) & has_bit(giant, to))) link_apart(from, to);
+    for_each_edge_outside(graph, giant, link_apart, [&](u32 to) {
+      fetch_parent(to);
+      also(to);
     });
   } else {
-    for_each_edge(graph, AllRows{}, link_apart, [&](i64 to) { prefetch(parent + to); });
+    for_each_edge_where(
+        graph, [=](int from, int to) { return up(from) != up(to); }, fetch_parent, link_apart,
+        [&](u32 to) {
+          fetch_parent(up(to));
+          also(to);
+        });
   }
 }
