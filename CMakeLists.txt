@@ -23,7 +23,8 @@ foreach(path IN LISTS kernel_files)
 endforeach()
 
 python_add_library(_host MODULE WITH_SOABI USE_SABI 3.11
-                   kernels/runtime/module.cpp kernels/runtime/pool.cpp ${units})
+                   kernels/runtime/check.cpp kernels/runtime/module.cpp
+                   kernels/runtime/pool.cpp ${units})
 target_include_directories(_host PRIVATE kernels)
 target_compile_features(_host PRIVATE cxx_std_17)
 target_compile_options(_host PRIVATE -Wall -Wextra -fno-strict-aliasing)

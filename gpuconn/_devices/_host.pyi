@@ -1,3 +1,6 @@
 from typing import Any
 
 def launch(name: str, threads: int, slots: list[Any], /) -> None: ...
+def flatten(
+    kernel: str, parameters: tuple[Any, ...], arguments: tuple[Any, ...], array_type: type[Any]
+) -> list[Any]: ...

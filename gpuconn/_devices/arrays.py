@@ -52,12 +52,13 @@ def as_array(value: Any) -> Array:
 
 
 def common_device(**arrays: Array) -> Device:
-    devices = {name: device_of(array) for name, array in arrays.items()}
-    first = next(iter(devices.values()))
-    if any(device.name != first.name for device in devices.values()):
-        places = " and ".join(f"{name} is on {device.name}" for name, device in devices.items())
-        raise ValueError(f"{places}; move them to the same device")
-    return first
+    devices = list(map(device_of, arrays.values()))
+    if len({device.name for device in devices}) > 1:
+        places = (
+            f"{name} is on {device.name}" for name, device in zip(arrays, devices, strict=True)
+        )
+        raise ValueError(f"{' and '.join(places)}; move them to the same device")
+    return devices[0]
 
 
 def move(array: Array, target: Device) -> Array:

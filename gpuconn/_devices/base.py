@@ -1,7 +1,6 @@
 """What a device offers, and Python's side of the structs in kernels/core/types.cuh."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from types import ModuleType
 from typing import Any, NamedTuple, TypeAlias
@@ -27,7 +26,7 @@ class Csr(NamedTuple):
 
     @property
     def work(self) -> int:
-        return self.n + self.m
+        return self.n + int(self.targets.size)
 
 
 class Queue(NamedTuple):
@@ -59,7 +58,7 @@ class Device(ABC):
     def empty(self, count: int, dtype: DTypeLike) -> Array: ...
 
     @abstractmethod
-    def launch(self, kernel: Kernel, work: int, arguments: Sequence[Any]) -> None:
+    def launch(self, kernel: Kernel, work: int, arguments: tuple[Any, ...]) -> None:
         """Run a kernel. `work` sizes the grid or the team; any value gives the same result."""
 
     @abstractmethod

@@ -1,7 +1,6 @@
 """The CPU device: the kernels, built by the host compiler, on a pool of threads."""
 
 import os
-from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
@@ -15,6 +14,7 @@ from .signatures import Kernel
 _WORK_PER_THREAD = 8192  # Less than this is over before another thread has arrived.
 _HUGE_PAGE = 2 << 20
 _MACHINE_CPUS = os.cpu_count() or 1
+_ALWAYS_CURRENT = nullcontext()
 MOST_THREADS = 1024
 
 
@@ -46,21 +46,21 @@ class CpuDevice(Device):
         self._sharers = sharers
 
     def activate(self) -> AbstractContextManager[Any]:
-        return nullcontext()
+        return _ALWAYS_CURRENT
 
     def empty(self, count: int, dtype: DTypeLike) -> Array:
-        size = count * np.dtype(dtype).itemsize
-        if size < _HUGE_PAGE:
+        if count < _HUGE_PAGE // 8 or (size := count * np.dtype(dtype).itemsize) < _HUGE_PAGE:
             return np.empty(count, dtype)
         # NumPy asks for huge pages from 4 MiB up, but only whole aligned stretches can get them.
         raw = np.empty(size + -size % _HUGE_PAGE + _HUGE_PAGE, np.uint8)
         start = -raw.ctypes.data % _HUGE_PAGE
         return raw[start : start + size].view(dtype)
 
-    def launch(self, kernel: Kernel, work: int, arguments: Sequence[Any]) -> None:
+    def launch(self, kernel: Kernel, work: int, arguments: tuple[Any, ...]) -> None:
         wanted = work // _WORK_PER_THREAD
         threads = min(wanted, thread_count(self._sharers)) if wanted > 1 else 1
-        _host.launch(kernel.name, threads, kernel.flatten(arguments, np.ndarray))
+        slots = _host.flatten(kernel.name, kernel.parameters, arguments, np.ndarray)
+        _host.launch(kernel.name, threads, slots)
 
     def to_host(self, array: Array) -> NDArray[Any]:
         return array

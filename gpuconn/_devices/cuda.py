@@ -2,7 +2,7 @@
 
 import re
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from . import _host
 from .base import Array, Device
 from .signatures import KERNEL_DIR, Kernel
 
@@ -64,8 +65,8 @@ class CudaDevice(Device):
     def empty(self, count: int, dtype: DTypeLike) -> Array:
         return self.xp.empty(count, dtype)
 
-    def launch(self, kernel: Kernel, work: int, arguments: Sequence[Any]) -> None:
-        slots = iter(kernel.flatten(arguments, self.xp.ndarray))
+    def launch(self, kernel: Kernel, work: int, arguments: tuple[Any, ...]) -> None:
+        slots = iter(_host.flatten(kernel.name, kernel.parameters, arguments, self.xp.ndarray))
         values: list[Any] = []
         for parameter in kernel.parameters:
             if parameter.fields:

@@ -85,7 +85,8 @@ class Run:
     def counters(self, count: int = 1) -> Array:
         """Fresh int64 zeros on the device."""
         if self._slab_used + count > _COUNTER_SLAB:
-            self._slab = self.full(max(count, _COUNTER_SLAB), 0, np.int64)
+            self.launches += 1
+            self._slab = self.device.xp.zeros(max(count, _COUNTER_SLAB), np.int64)
             self._slab_used = 0
         self._slab_used += count
         return self._slab[self._slab_used - count : self._slab_used]
@@ -95,7 +96,8 @@ class Run:
         return self.device.to_host(array)
 
     def read(self, counters: Array) -> list[int]:
-        return self.fetch(counters).tolist()
+        self.host_reads += 1
+        return self.device.to_host(counters).tolist()
 
     def read_one(self, counter: Array) -> int:
         return self.read(counter)[0]

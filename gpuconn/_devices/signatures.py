@@ -1,8 +1,7 @@
-"""Kernel signatures, read from the kernel sources, and the check of a launch against them."""
+"""Kernel signatures, read from the kernel sources. Every launch is checked against them."""
 
 import functools
 import re
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,49 +24,23 @@ _STRUCT = re.compile(r"^struct (\w+) \{\n((?:  [\w *]+;\n)+)", re.MULTILINE)
 
 
 class Parameter(NamedTuple):
-    """An array of `dtype`, an integer of `dtype` within `limits`, or a struct of `fields`."""
+    """An array of `dtype`, an integer of `dtype` within `limits`, or a struct of `fields`.
+
+    kernels/runtime/check.cpp reads these by position.
+    """
 
     name: str
     type_name: str
     dtype: np.dtype[Any]
     limits: range | None = None
     fields: tuple[Any, ...] = ()
+    is_optional: bool = False
 
 
 class Kernel(NamedTuple):
     name: str
     path: Path
     parameters: tuple[Parameter, ...]
-
-    def flatten(self, arguments: Sequence[Any], array_type: type[Any]) -> list[Any]:
-        """Check the arguments, and return one array or int for each 8-byte slot."""
-        return _slots(self.name, self.parameters, arguments, array_type)
-
-
-def _slots(
-    kernel: str, parameters: tuple[Parameter, ...], values: Sequence[Any], array_type: type[Any]
-) -> list[Any]:
-    if len(values) != len(parameters):
-        raise TypeError(f"{kernel} takes {len(parameters)} arguments, not {len(values)}")
-    slots = []
-    for i, (name, type_name, dtype, limits, fields) in enumerate(parameters):
-        value = values[i]
-        if limits:
-            fits = isinstance(value, int) and value in limits
-        elif fields:
-            if fits := type(value).__name__ == type_name:
-                slots += _slots(kernel, fields, value, array_type)
-                continue
-        elif value is None:
-            fits, value = type_name.startswith("Maybe"), 0
-        else:
-            fits = (
-                isinstance(value, array_type) and value.dtype == dtype and value.flags.c_contiguous
-            )
-        if not fits:
-            raise TypeError(f"{kernel}: {name} must be {type_name}, not {values[i]!r}")
-        slots.append(value)
-    return slots
 
 
 def _parse(declaration: str) -> Parameter:
@@ -77,7 +50,7 @@ def _parse(declaration: str) -> Parameter:
         return Parameter(name, type_name, np.dtype(np.void), fields=fields)
     dtype = _DTYPES[re.findall(r"\w+", type_name)[-1]]
     if type_name[-1] in "*>":
-        return Parameter(name, type_name, dtype)
+        return Parameter(name, type_name, dtype, is_optional=type_name.startswith("Maybe"))
     if dtype == np.bool_:
         return Parameter(name, type_name, dtype, limits=range(2))
     limits = np.iinfo(dtype)

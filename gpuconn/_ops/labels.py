@@ -7,6 +7,8 @@ import numpy as np
 from .._devices import MAX_VERTICES, Array, RankedSet, Run
 from . import sets
 
+_FEW = 16_384  # Vertices that one CPU thread numbers before a second could help.
+
 
 class Grouping(NamedTuple):
     """For each vertex, one member of its component, the same for all of them."""
@@ -49,6 +51,10 @@ def smallest_leaders(run: Run, grouping: Grouping) -> Array:
 def canonical(run: Run, grouping: Grouping) -> tuple[int, Array]:
     """The number of components, and their labels, written over the grouping."""
     labels = smallest_leaders(run, grouping)
+    if not run.device.is_gpu and labels.size < _FEW:
+        count = run.empty(1, np.int64)
+        run.launch("number_in_order", 1, labels, labels.size, count)
+        return run.read_one(count), labels
     leaders = leaders_of(run, labels)
     run.launch("replace_by_rank", labels.size, labels, labels.size, leaders)
     return sets.size(run, leaders), labels

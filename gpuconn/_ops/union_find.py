@@ -4,7 +4,7 @@ from .._devices import Array, Csr, Run
 from . import labels, sets
 
 _SAMPLING_DEGREE = 5  # With fewer edges a vertex, the extra passes cost more than they save.
-_SMALL = 20_000  # Edges. One pass over so few is quicker than the launches that would shorten it.
+_SMALL = 20_000  # Edges. A pass over so few is quicker than the launches that find the giant.
 _VOTERS = 64
 _GIANT_VOTES = 48  # A bitmap of the giant pays only if it answers for most edges.
 
@@ -15,12 +15,14 @@ def flatten(run: Run, parent: Array) -> labels.Grouping:
 
 
 def is_worth_sampling(graph: Csr) -> bool:
-    return graph.m > _SAMPLING_DEGREE * graph.n and graph.m > _SMALL
+    return graph.m > _SAMPLING_DEGREE * graph.n
 
 
 def giant(run: Run, graph: Csr, parent: Array) -> Array:
     """Flattens the sets, and gives a bitmap of the one that most edges lead to, or None."""
     flatten(run, parent)
+    if graph.m < _SMALL:
+        return None
     winner = run.counters()
     run.launch("vote_for_giant", _VOTERS, graph, parent, _VOTERS, graph.m // _VOTERS, winner)
     votes, root = divmod(run.read_one(winner), 1 << 32)
@@ -36,7 +38,7 @@ def components(run: Run, graph: Csr, forest: Array = None) -> labels.Grouping:
     parent = run.empty(graph.n)
     run.launch("seed_parents", graph.n, graph, parent, forest)
     # Flattening spares a CPU more misses and branches than it costs.
-    if not run.device.is_gpu and graph.m > _SMALL:
+    if not run.device.is_gpu:
         flatten(run, parent)
     joined = None
     if is_worth_sampling(graph):

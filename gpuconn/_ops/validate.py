@@ -8,6 +8,8 @@ import numpy as np
 from .._devices import MAX_VERTICES, Array, Csr, Run
 from .._devices.arrays import as_array
 
+_FEW = 16_384  # Ids that a library call converts sooner than a launch does.
+
 
 def whole_number(value: Any, name: str, most: int | None = None) -> int:
     if isinstance(value, bool) or not hasattr(value, "__index__"):
@@ -51,12 +53,15 @@ def same_length(sources: Any, targets: Any) -> None:
 
 def as_dtype(run: Run, array: Array, dtype: type[np.integer[Any]]) -> Array:
     """The array as a kernel can read it, copied only if it must be."""
-    usable = array.flags.c_contiguous and getattr(array.flags, "aligned", True)
-    if usable and array.dtype == np.int32 and dtype is np.int64:  # SciPy's offsets, on all threads.
-        wide = run.empty(array.size, dtype)
-        run.launch("widen_ids", array.size, array, array.size, wide)
-        return wide
-    return array if usable and array.dtype == dtype else run.convert(array, dtype)
+    flags = array.flags
+    if flags.c_contiguous and getattr(flags, "aligned", True):
+        if array.dtype == dtype:
+            return array
+        if array.size > _FEW and array.dtype == np.int32:  # SciPy's offsets, on all threads.
+            wide = run.empty(array.size, dtype)
+            run.launch("widen_ids", array.size, array, array.size, wide)
+            return wide
+    return run.convert(array, dtype)
 
 
 def _narrow(run: Run, ids: Array) -> Array:

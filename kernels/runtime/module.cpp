@@ -1,6 +1,7 @@
-// gpuconn._devices._host: launches a kernel on the CPU, without the GIL.
+// gpuconn._devices._host: checks arguments, and launches a kernel on the CPU without the GIL.
 #include <Python.h>
 
+#include "runtime/check.h"
 #include "runtime/pool.h"
 #include "runtime/registry.h"
 
@@ -68,7 +69,10 @@ PyObject* launch(PyObject*, PyObject* args) {
   Py_RETURN_NONE;
 }
 
-PyMethodDef methods[] = {{"launch", launch, METH_VARARGS, "launch(name, threads, slots)"}, {}};
+PyMethodDef methods[] = {{"launch", launch, METH_VARARGS, "launch(name, threads, slots)"},
+                         {"flatten", runtime::flatten, METH_VARARGS,
+                          "flatten(kernel, parameters, arguments, array_type)"},
+                         {}};
 
 PyModuleDef definition = {
     PyModuleDef_HEAD_INIT, "_host", nullptr, -1, methods, nullptr, nullptr, nullptr, nullptr};
