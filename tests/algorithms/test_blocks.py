@@ -24,9 +24,7 @@ def graph_of(text, device, **options):
     return gpuconn.Graph.from_edges(*ends.T, device=device, **options)
 
 
-@pytest.mark.parametrize("multigraph", [False, True])
-@given(edges=small_graphs(20))
-def test_small_graphs_equal_networkx(edges, multigraph, device):
+def check_against_networkx(edges, multigraph, device):
     n, sources, targets = edges
     graph = gpuconn.Graph.from_edges(sources, targets, n, multigraph=multigraph, device=device)
     oracle = networkx_graph(*edges, nx.MultiGraph if multigraph else nx.Graph)
@@ -52,6 +50,24 @@ def test_small_graphs_equal_networkx(edges, multigraph, device):
     kept = np.array([row for row in rows if row not in bridges]).reshape(-1, 2)
     two_edge = gpuconn.two_edge_connected_components(graph)
     np.testing.assert_array_equal(host(two_edge.labels), scipy_labels(n, *kept.T, "weak"))
+
+
+@pytest.mark.parametrize("multigraph", [False, True])
+@given(edges=small_graphs(20))
+def test_small_graphs_equal_networkx(edges, multigraph, device):
+    check_against_networkx(edges, multigraph, device)
+
+
+@pytest.mark.parametrize("giant_votes", [1, 65], ids=["giant", "no giant"])
+@pytest.mark.parametrize("multigraph", [False, True])
+@given(edges=small_graphs(20))
+def test_small_graphs_sampled_as_dense_ones_are(
+    edges, multigraph, giant_votes, device, monkeypatch
+):
+    monkeypatch.setattr("gpuconn._ops.union_find._SAMPLING_DEGREE", 0)
+    monkeypatch.setattr("gpuconn._ops.union_find._SMALL", 0)
+    monkeypatch.setattr("gpuconn._ops.union_find._GIANT_VOTES", giant_votes)
+    check_against_networkx(edges, multigraph, device)
 
 
 @pytest.mark.parametrize("both_ways", [False, True])
