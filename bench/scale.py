@@ -1,5 +1,6 @@
 """Peak memory, growth at ten times the size, and a graph of more than 2^31 edges."""
 
+import statistics
 import subprocess
 import sys
 from collections.abc import Callable
@@ -12,14 +13,16 @@ from scipy.sparse import csgraph
 
 import gpuconn
 from gpuconn._cli.verify import canonical
+from gpuconn._shapes import WIDE
 
 from .report import Row, Settings, target
 from .speed import OURS
-from .timing import as_matrix, in_turn, matrices, once, require_equal, shape_graph, undirected
+from .timing import as_matrix, matrices, once, require_equal, shape_graph, undirected
 
 # Bytes a vertex and bytes an edge, beyond the input.
 _ALLOWED = {"weak": (24, 0), "strong": (96, 16), "points": (96, 12)}
 _ALLOWED_WITH_GIANT = (64, 1)
+_GROWTH_REPEATS = 5
 
 
 def resident_bytes(field: str) -> int:
@@ -56,21 +59,27 @@ def run_memory(settings: Settings) -> list[Row]:
     return rows
 
 
-def _nanoseconds_an_edge(shape: str, n: int, repeats: int) -> dict[str, list[float]]:
+def _nanoseconds_an_edge(shape: str, n: int, peer_repeats: int) -> dict[str, list[float]]:
     matrix, times = as_matrix(shape_graph(shape, n)), {}
     for problem in ("strong", "weak"):
-        (ours,), (time,) = in_turn([partial(OURS[problem], matrix)], repeats)
-        (_, theirs), peer = once(partial(csgraph.connected_components, matrix, connection=problem))
-        require_equal(ours, canonical(theirs), f"{problem} of {shape}")
-        times[problem] = [1e6 * time / matrix.nnz, 1e6 * peer / matrix.nnz]
+        call = partial(csgraph.connected_components, matrix, connection=problem)
+        answer, ours, peers = OURS[problem](matrix), [], []
+        for turn in range(_GROWTH_REPEATS):
+            if turn < peer_repeats:
+                (_, theirs), peer = once(call)
+                peers.append(peer)
+            ours.append(once(partial(OURS[problem], matrix))[1])
+        require_equal(answer, canonical(theirs), f"{problem} of {shape}")
+        times[problem] = [1e6 * statistics.median(taken) / matrix.nnz for taken in (ours, peers)]
     return times
 
 
 def run_growth(settings: Settings) -> list[Row]:
-    """SciPy runs once at each size, since it takes a minute or more at the larger."""
+    """SciPy runs once at the larger size if the shape is wide, since that can take minutes."""
     rows = []
     for shape in settings.shapes:
-        small, large = (_nanoseconds_an_edge(shape, settings.n * k, 3) for k in (1, 10))
+        small = _nanoseconds_an_edge(shape, settings.n, _GROWTH_REPEATS)
+        large = _nanoseconds_an_edge(shape, 10 * settings.n, 1 if shape in WIDE else 3)
         for problem, (ours, peer) in large.items():
             growth, peer_growth = ours / small[problem][0], peer / small[problem][1]
             row = {"graph": shape, "problem": problem, "ns an edge": ours, "ratio": peer / ours}

@@ -1,6 +1,6 @@
 """The CPU's finish: a depth-first search, linear on any shape (kernels/host/path_search.h)."""
 
-from .._devices import Array, Csr, Run
+from .._devices import MAX_VERTICES, Array, Csr, Run
 from .._ops import csr, labels, pairs, sets
 from .giant import Giant
 from .survey import Survey, survey
@@ -17,15 +17,19 @@ def _search_whole(run: Run, graph: Csr, plan: Survey, giant: Giant | None, numbe
     trims = not numbered and (giant is None or giant.joined.is_complete)
     joined = giant.joined.bits if giant else None
     expanded, found = (giant.reached.bits, giant.frontier) if giant and not trims else (None, None)
-    rows, state, stack, path = run.empty(4 * n), run.empty(n), run.empty(n + 2), run.empty(n)
-    ahead = run.empty(n) if scattered and graph.m < SPARSE_DEGREE * n else None
-    run.launch("pack_rows", n, graph, joined, trims, rows, state, ahead)
-    if ahead is not None:
+    table, state, stack, path = run.empty(4 * n), run.empty(n), run.empty(n + 2), run.empty(n)
+    ahead = followed = None
+    if scattered and graph.m < min(SPARSE_DEGREE * n, MAX_VERTICES):
+        ahead, spare, followed = state, path, sets.empty_bitmap(run, n)  # Free until the search.
+        run.launch("follow_first_edges", n, graph, ahead, followed)
         for _ in range(_DOUBLINGS):
-            ahead, path = labels.look_up(run, ahead, ahead, out=path), ahead
+            ahead, spare = labels.look_up(run, ahead, ahead, out=spare), ahead
+    run.launch("pack_rows", n, graph, joined, trims, ahead, table, state)
     giant_size = run.counters() if giant else None
-    arrays = (ahead, rows, state, stack, path, giant_size)
+    arrays = (followed, table, state, stack, path, giant_size)
     run.launch("search_paths", 1, graph, expanded, found, numbered, descending, scattered, *arrays)
+    if ahead is not None:
+        run.launch("copy_path_states", n, table, n, state)
     if giant:
         run.settle("giant", giant.joined.size if trims else run.read_one(giant_size))
     return state

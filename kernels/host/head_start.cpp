@@ -8,10 +8,10 @@
 namespace {
 
 constexpr i64 MOST_EDGES = 64;  // Of a row. Any subgraph will do, and a hub's row is long.
-// The walk ends with a lap in which this many steps return to old ground, since a sweep will find
-// as large a share of the rows leading there. The first lap's returns prove nothing.
-constexpr int LAP = 256;
-constexpr int ENOUGH_RETURNS = 12;
+// The walk ends with a lap in which one step in this many returns to old ground, since a sweep will
+// find as large a share of the rows leading there. Laps grow, so that one dense spot cannot end it.
+constexpr int STEPS_PER_RETURN = 24;
+constexpr int FIRST_LAP = 256;  // Its returns prove nothing.
 constexpr int GLANCED = 4;
 
 class Walk {
@@ -110,11 +110,14 @@ extern "C" __global__ void walk_to_core(Csr graph, int start, int most_steps, u3
                                         i64* size_and_member) {
   Walk walk(graph, most_steps);
   runtime::Worker& worker = runtime::this_worker();
+  int lap = FIRST_LAP, lap_end = lap;
   for (int v = start, steps = 1; v != NONE; v = walk.next_vertex(), ++steps) {
     walk.enter(v);
-    if (steps == most_steps) break;
-    if (steps % LAP != 0) continue;
-    if ((walk.take_returns() >= ENOUGH_RETURNS && steps > LAP) || worker.interrupted()) break;
+    if (steps == most_steps || (steps % 4096 == 0 && worker.interrupted())) break;
+    if (steps < lap_end) continue;
+    if (walk.take_returns() > lap / STEPS_PER_RETURN && steps > FIRST_LAP) break;
+    lap = greatest(FIRST_LAP, steps / 4);
+    lap_end += lap;
   }
   *size_and_member = walk.mark_largest_piece(members);
 }

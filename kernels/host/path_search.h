@@ -1,60 +1,30 @@
 // The CPU's finish for SCC: an iterative depth-first search, with one word of state for each vertex
 // (Pearce, 2016).
-//
-// A deep search waits on one cache miss after another, and on branches that cannot be predicted. So
-// short rows are copied to fixed slots, which are fetched together with the vertex's state and read
-// without a loop.
 #pragma once
 #include <climits>
 
-#include "core/operators.cuh"
+#include "host/row_tables.h"
 
 // A state is UNSEEN, or UNSEEN + the lowest place on the stack that the vertex is known to reach,
 // or, from 0 up, its component's name. So the least state in a row says all that there is to do.
 constexpr int UNSEEN = INT_MIN;
 constexpr int GIANT = UNSEEN + 1;  // The bottom place, held by all of the pivot's SCC.
-constexpr int SLOTS = 4;
-
-// Up to four targets, padded with the vertex itself; or else the range of edges still to be read.
-struct Row {
-  int slot[SLOTS];
-
-  bool is_short() const { return slot[3] >= 0; }
-  i64 next() const { return make_pair(slot[1], slot[0]); }
-  i64 end() const { return ~make_pair(slot[3], slot[2]); }
-  static Row range(i64 next, i64 end) {
-    return {{second_of(next), first_of(next), second_of(~end), first_of(~end)}};
-  }
-};
-
-// Reads SLOTS targets whatever the degree. In vectors, or the compiler would branch on the degree.
-DEVICE Row short_row(const int* targets, i64 degree, int v) {
-  using Slots = int __attribute__((vector_size(sizeof(Row))));
-  Slots slots;
-  std::memcpy(&slots, targets, sizeof slots);
-  const Slots is_kept = Slots{0, 1, 2, 3} < int(degree);
-  slots = (slots & is_kept) | (v & ~is_kept);
-  Row row;
-  std::memcpy(&row, &slots, sizeof row);
-  return row;
-}
 
 struct NoWatcher {
   int closed(const int*, int, int name) const { return name; }
 };
 
 // watcher.closed(members, count, name) sees each component, and may rename it.
-template <bool IS_IN_CACHE = false, class Watcher = NoWatcher>
+template <class Table, class Watcher = NoWatcher>
 struct PathSearch {
+  using Row = typename Table::RowType;
   static constexpr bool IS_WATCHED = !std::is_same_v<Watcher, NoWatcher>;
 
   Watcher watcher;
   Csr graph;
-  Row* rows;
-  int* state;
-  int* stack;        // The vertices that are in no component yet, by place.
-  int* path;         // The places of the current vertex's ancestors.
-  const int* ahead;  // If given, where the search is likely to be some steps after each vertex.
+  Table table;
+  int* stack;  // The vertices that are in no component yet, by place.
+  int* path;   // The places of the current vertex's ancestors.
   bool numbered;
   bool descending;
   bool scattered;
@@ -63,6 +33,8 @@ struct PathSearch {
   int components = 0;
   u32 steps = 0;
   runtime::Worker& worker = runtime::this_worker();
+
+  int& state(i64 v) const { return table.state(u32(v)); }
 
   // The least state in a row and, if that is UNSEEN, a target that has it.
   struct Scan {
@@ -75,39 +47,41 @@ struct PathSearch {
       const int takes_b = -int(b.low < a.low);
       return Scan{least(a.low, b.low), a.to ^ ((a.to ^ b.to) & takes_b)};
     };
-    const auto at = [&](int k) { return Scan{state[u32(row.slot[k])], row.slot[k]}; };
-    return lesser(lesser(at(0), at(1)), lesser(at(2), at(3)));
+    const auto at = [&](int k) { return Scan{state(row.slot[k]), row.slot[k]}; };
+    Scan best = at(0);
+    for (int k = 1; k < Row::SLOTS; ++k) best = lesser(best, at(k));
+    return best;
   }
 
   // An expanded vertex that is known to be in the giant needs no more of its edges: they all lead
   // to reached vertices, each of which is searched in its turn.
   DEVICE Scan scan_long(int v) {
     const int enough = expanded != nullptr && has_bit(expanded, v) ? GIANT : UNSEEN;
-    const i64 end = rows[v].end();
-    int low = state[v];
-    for (i64 e = rows[v].next(); e < end && low != enough; ++e) {
+    const i64 end = table.row(v).end();
+    int low = state(v);
+    for (i64 e = table.row(v).next(); e < end && low != enough; ++e) {
       const int to = graph.targets[e];
-      if (state[to] == UNSEEN) {
-        state[v] = low;
-        rows[v] = Row::range(e, end);  // The edge is read again, for what the child has found.
+      if (state(to) == UNSEEN) {
+        state(v) = low;
+        table.row(v) = Row::range(e, end);  // The edge is read again, for what the child has found.
         if (scattered) {
-          prefetch(rows + graph.targets[least(e + 3, end - 1)]);
-          prefetch(rows + graph.targets[least(e + 2, end - 1)]);
+          prefetch(&table.row(graph.targets[least(e + 3, end - 1)]));
+          prefetch(&table.row(graph.targets[least(e + 2, end - 1)]));
           const int sibling = graph.targets[least(e + 1, end - 1)];
-          if (state[sibling] == UNSEEN) prefetch_edges(sibling);
+          if (state(sibling) == UNSEEN) prefetch_edges(sibling);
         }
         return {UNSEEN, to};
       }
-      low = least(low, state[to]);
+      low = least(low, state(to));
     }
     return {low, v};
   }
 
   DEVICE void prefetch_edges(int v) const {
-    const Row row = rows[v];
-    const int* first = row.is_short() ? state + row.slot[0] : graph.targets + row.next();
+    const Row row = table.row(v);
+    const int* first = row.is_short() ? &state(row.slot[0]) : graph.targets + row.next();
     prefetch(first);
-    prefetch(row.is_short() ? rows[row.slot[0]].slot
+    prefetch(row.is_short() ? table.row(row.slot[0]).slot
                             : first + least<i64>(16, row.end() - row.next()));
   }
 
@@ -118,20 +92,13 @@ struct PathSearch {
       for (i64 above = i64(place) + 1; above <= height; ++above) name = least(name, stack[above]);
     }
     name = watcher.closed(stack + place, height - place + 1, name);
-    for (; height >= place; --height) state[stack[height]] = name;
+    for (; height >= place; --height) state(stack[height]) = name;
   }
 
   DEVICE int enter(int v) {
-    if (!IS_IN_CACHE && ahead != nullptr) {
-      prefetch(rows + ahead[v]);
-      prefetch(state + ahead[v]);
-      prefetch(ahead + ahead[v]);
-    }
-    if (!IS_IN_CACHE && rows[v].is_short()) {
-      for (const int to : rows[v].slot) prefetch(rows + u32(to));
-    }
+    table.fetch_after(v);
     stack[++height] = v;
-    state[v] = UNSEEN + height;
+    state(v) = UNSEEN + height;
     return height;
   }
 
@@ -139,7 +106,7 @@ struct PathSearch {
   DEVICE bool search(int v) {
     int* depth = path;
     for (int place = enter(v);;) {
-      const auto [low, to] = rows[v].is_short() ? scan_short(rows[v]) : scan_long(v);
+      const auto [low, to] = table.row(v).is_short() ? scan_short(table.row(v)) : scan_long(v);
       if (low == UNSEEN) {
         if (++steps % 4096 == 0 && worker.interrupted()) return false;
         *depth++ = place;
@@ -150,26 +117,23 @@ struct PathSearch {
       if (low >= UNSEEN + place) {
         close_component(place);
       } else {
-        state[v] = low;
+        state(v) = low;
       }
       if (depth == path) return true;
       place = *--depth;
       v = stack[place];
-      if (!IS_IN_CACHE && ahead != nullptr && depth - path > 8) {
-        prefetch(rows + stack[depth[-8]]);
-        prefetch(state + stack[depth[-8]]);
-      }
+      table.fetch_again(stack, path, depth);
     }
   }
 
   // A root whose successors are all done needs no stack. Its padding reads as done for a moment.
   DEVICE bool close_if_sink(int v) {
-    const Row row = rows[v];
+    const Row row = table.row(v);
     if (!row.is_short()) return false;
-    state[v] = 0;
+    state(v) = 0;
     int any_open = 0;
-    for (const int to : row.slot) any_open |= state[to];
-    state[v] = any_open < 0 ? UNSEEN : numbered ? components++ : v;
+    for (const int to : row.slot) any_open |= state(to);
+    state(v) = any_open < 0 ? UNSEEN : numbered ? components++ : v;
     return any_open >= 0;
   }
 
@@ -183,7 +147,7 @@ struct PathSearch {
       const int width = int(least<i64>(32, graph.n - 32 * w));
       u32 unseen = 0;
       if (word(w) == 0) continue;
-      for (int bit = 0; bit < width; ++bit) unseen |= u32(state[32 * w + bit] == UNSEEN) << bit;
+      for (int bit = 0; bit < width; ++bit) unseen |= u32(state(32 * w + bit) == UNSEEN) << bit;
       int count = 0;
       for (u32 rest = unseen & word(w); rest != 0; rest &= rest - 1) {
         roots[count++] = int(32 * w) + lowest_bit(rest);
@@ -191,7 +155,7 @@ struct PathSearch {
       }
       for (int k = 0; k < count; ++k) {
         const int root = roots[descending ? count - 1 - k : k];
-        if (state[root] != UNSEEN || (!IS_WATCHED && close_if_sink(root))) continue;
+        if (state(root) != UNSEEN || (!IS_WATCHED && close_if_sink(root))) continue;
         if (!search(root)) return false;
       }
       if (i % 1024 == 0 && worker.interrupted()) return false;
@@ -201,13 +165,13 @@ struct PathSearch {
 
   // Returns its size.
   DEVICE i64 close_giant() {
-    for (; height > 1; --height) state[stack[height]] = GIANT;
+    for (; height > 1; --height) state(stack[height]) = GIANT;
     int smallest = 0, size = 0;
-    while (state[smallest] != GIANT) ++smallest;
+    while (state(smallest) != GIANT) ++smallest;
     const int name = numbered ? components : smallest;
     for (i64 v = smallest; v < graph.n; ++v) {
-      size += state[v] == GIANT;
-      state[v] = state[v] == GIANT ? name : state[v];
+      size += state(v) == GIANT;
+      state(v) = state(v) == GIANT ? name : state(v);
     }
     ++components;
     expanded = nullptr;

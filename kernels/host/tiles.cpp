@@ -19,7 +19,7 @@ class Tile {
     first_ = int(begin), size_ = int(end - begin);
     const i64* offsets = graph_.offsets + begin;
     const i64 base = offsets[0], count = offsets[size_] - base;
-    targets_.resize(count + SLOTS);
+    targets_.resize(count + Row::SLOTS);
     rows_.resize(size_ + 1);
     for (auto* words : {&state_, &stack_, &path_}) words->resize(size_ + 1);
     const int* given = graph_.targets + base;
@@ -29,8 +29,8 @@ class Tile {
     for (i64 e = 0; e < count; ++e) targets[e] = least(given[e] - first, size);
     for (int v = 0; v < int(size); ++v) {
       const i64 start = offsets[v] - base, degree = offsets[v + 1] - offsets[v];
-      rows[v] = degree <= SLOTS ? short_row(targets + start, degree, v)
-                                : Row::range(start, start + degree);
+      rows[v] = degree <= Row::SLOTS ? Row::padded(targets + start, degree, v)
+                                     : Row::range(start, start + degree);
     }
     std::fill_n(state_.begin(), size_, UNSEEN);
     state_[size_] = LEAKS;
@@ -41,9 +41,9 @@ class Tile {
   bool search(const u32* entries) {
     const Csr copy{nullptr, targets_.data(), size_};
     const auto search_with = [&](auto watcher) {
-      return PathSearch<true, decltype(watcher)>{
-          watcher, copy,  rows_.data(), state_.data(), stack_.data(), path_.data(),
-          nullptr, false, false,        false,         nullptr};
+      return PathSearch<RowTable<true>, decltype(watcher)>{
+          watcher, copy,   {rows_.data(), state_.data()}, stack_.data(), path_.data(), false, false,
+          false,   nullptr};
     };
     return search_with(Watcher{this}).search_from([&](i64 w) {
       return entries[first_ / 32 + w];
