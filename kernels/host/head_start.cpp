@@ -2,7 +2,7 @@
 // times while they grow from one vertex.
 //
 // A short depth-first walk gives them a core: whenever it meets its own track, all that lies
-// between is strongly connected (the path-based method; Gabow, 2000).
+// between is strongly connected (the path-based method).
 #include "core/operators.cuh"
 
 namespace {
