@@ -52,7 +52,7 @@ extern "C" __global__ void touch_sample(Csr graph, u32* node_words, const u32* l
 extern "C" __global__ void touch_rest(Csr graph, Maybe<const u32> giant, u32* node_words,
                                       const u32* last, Maybe<u32> tree_edge_seen, int* group) {
   const Toucher touch{as_nodes(node_words), last, tree_edge_seen, group};
-  link_rest(graph, giant, group, touch, [&](i64 to) { touch.fetch(to); });
+  link_rest(graph, AllRows{}, giant, group, touch, [&](i64 to) { touch.fetch(to); });
 }
 
 // Whether nothing in the subtree of `node` touches a vertex outside the subtree of `top`.

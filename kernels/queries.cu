@@ -18,7 +18,7 @@ extern "C" __global__ void note_window(Csr graph, int start, u32 width, int* sol
   };
   for_each_edge(graph, listed_rows(width, [&](i64 i) { return start + int(i); }), note);
   for_each_edge_into(
-      graph, [&](int to) { return u32(to - start) < width; },
+      graph, AllRows{}, [&](int to) { return u32(to - start) < width; },
       [&](int from, int to) {
         note(to, from);
         return false;
@@ -32,7 +32,7 @@ extern "C" __global__ void count_lonely(const int* sole, i64 count, bool with_le
 
 extern "C" __global__ void find_way_in(Csr graph, const u32* members, i64* found) {
   for_each_edge_into(
-      graph, [&](int to) { return has_bit(members, to); },
+      graph, AllRows{}, [&](int to) { return has_bit(members, to); },
       [&](int from, int) {
         if (!has_bit(members, from)) store(found, i64(1));
         return true;

@@ -24,9 +24,10 @@ extern "C" __global__ void join_sample(Csr graph, int* parent, Maybe<i64> forest
   link_sample(graph, parent, [&](int from, int to) { join(parent, forest, from, to); });
 }
 
-extern "C" __global__ void join_rest(Csr graph, Maybe<const u32> giant, int* parent,
+extern "C" __global__ void join_rest(Csr graph, i64 rows_done, Maybe<const u32> giant, int* parent,
                                      Maybe<i64> forest) {
-  link_rest(graph, giant, parent, [&](int from, int to) { join(parent, forest, from, to); });
+  link_rest(graph, AllRows{rows_done}, giant, parent,
+            [&](int from, int to) { join(parent, forest, from, to); });
 }
 
 extern "C" __global__ void join_edges(const int* sources, const int* targets, i64 count,

@@ -5,6 +5,7 @@ from . import labels, sets
 
 _SAMPLING_DEGREE = 5  # With fewer edges a vertex, the extra passes cost more than they save.
 _SMALL = 20_000  # Edges. A pass over so few is quicker than the launches that find the giant.
+_EARLY_SHARE = 4  # Where the sample shows no giant, one row in this many is read for a second look.
 _VOTERS = 64
 _GIANT_VOTES = 48  # A bitmap of the giant pays only if it answers for most edges.
 
@@ -40,10 +41,16 @@ def components(run: Run, graph: Csr, forest: Array = None) -> labels.Grouping:
     # Flattening spares a CPU more misses and branches than it costs.
     if not run.device.is_gpu:
         flatten(run, parent)
-    joined = None
+    joined, rows_done = None, 0
     if is_worth_sampling(graph):
         run.launch("join_sample", graph.n, graph, parent, forest)
         joined = giant(run, graph, parent)
+        if joined is None and graph.m >= _SMALL and not run.device.is_gpu:
+            # Dense clusters hide the edges between them from the sample, but not from whole rows.
+            rows_done = graph.n // _EARLY_SHARE
+            early = graph._replace(n=rows_done)
+            run.launch("join_rest", graph.work, early, 0, None, parent, forest)
+            joined = giant(run, graph, parent)
         run.report("union-find")
-    run.launch("join_rest", graph.work, graph, joined, parent, forest)
+    run.launch("join_rest", graph.work, graph, rows_done, joined, parent, forest)
     return flatten(run, parent)

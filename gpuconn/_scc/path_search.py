@@ -49,7 +49,7 @@ def _search_tiles(run: Run, graph: Csr, size: int) -> Array | None:
     """See kernels/host/tiles.cpp. Returns None if the tiles are too closely knit."""
     entries, piece, gave_up = sets.empty_bitmap(run, graph.n), run.empty(graph.n), run.counters()
     run.launch("mark_entries", graph.work, graph, size, entries)
-    arguments = (graph, size, entries, _EXIT_SHARE, piece, gave_up)
+    arguments = (graph, size, entries, _EXIT_SHARE, piece, run.counters(), gave_up)
     exits = pairs.gather(run, "search_tiles", graph.work, graph.n // _EXIT_SHARE, *arguments)
     if run.read_one(gave_up):
         return None

@@ -11,12 +11,13 @@
 //       visit(from, to) for each edge of the rows
 //   for_each_entry(graph, rows, visit)
 //       the same, with the edge's position in place of `to`
-//   for_each_edge_where(graph, test, hint, visit, hint)
-//       visit(from, to) for the edges that passed test(from, to) a little earlier
-//   for_each_edge_into(graph, wanted, visit)
+//   for_each_edge_where(graph, rows, test, hint, visit, visit_hint)
+//       visit(from, to) for the edges that passed test(from, to) a little earlier; visit_hint takes
+//       both ends
+//   for_each_edge_into(graph, rows, wanted, visit)
 //       visit(from, to) for the few edges with wanted(to); if it returns true, the rest of that row
 //       may be skipped
-//   for_each_edge_outside(graph, set, visit, hint)
+//   for_each_edge_outside(graph, rows, set, visit, hint)
 //       visit(from, to) for the few edges that have an end outside the bitmap
 //   find_edge(graph, rows, test, found)
 //       found(from), once or more, if test(from, to) ever holds
@@ -30,7 +31,9 @@
 #pragma once
 #include "core/types.cuh"
 
-struct AllRows {};
+struct AllRows {
+  i64 first = 0;  // Earlier rows are left out.
+};
 
 // The vertices vertex(i) for i below count, skipping NONE.
 template <class Vertex>

@@ -180,13 +180,13 @@ DEVICE void expand(int from, i64 begin, i64 end, Visit visit) {
   __syncthreads();
 }
 
-DEVICE i64 row_count(const Csr& graph, AllRows) { return graph.n; }
+DEVICE i64 row_count(const Csr& graph, AllRows rows) { return graph.n - rows.first; }
 template <class Rows>
 DEVICE i64 row_count(const Csr&, const Rows& rows) {
   return rows.count;
 }
 
-DEVICE int row_at(AllRows, i64 i, i64 count) { return i < count ? int(i) : NONE; }
+DEVICE int row_at(AllRows rows, i64 i, i64 count) { return i < count ? int(rows.first + i) : NONE; }
 template <class Vertex>
 DEVICE int row_at(const ListedRows<Vertex>& rows, i64 i, i64 count) {
   return i < count ? rows.vertex(i) : NONE;
@@ -227,8 +227,9 @@ DEVICE void for_each_edge(const Csr& graph, Rows rows, Visit visit, Hint = {}) {
 }
 
 template <class Test, class TestHint, class Visit, class VisitHint>
-DEVICE void for_each_edge_where(const Csr& graph, Test test, TestHint, Visit visit, VisitHint) {
-  for_each_edge(graph, AllRows{}, [&](int from, int to) {
+DEVICE void for_each_edge_where(const Csr& graph, AllRows rows, Test test, TestHint, Visit visit,
+                                VisitHint) {
+  for_each_edge(graph, rows, [&](int from, int to) {
     if (test(from, to)) visit(from, to);
   });
 }
@@ -252,15 +253,16 @@ DEVICE void find_edge(const Csr& graph, Rows rows, Test test, Found found) {
 }
 
 template <class Wanted, class Visit>
-DEVICE void for_each_edge_into(const Csr& graph, Wanted wanted, Visit visit) {
-  for_each_edge(graph, AllRows{}, [&](int from, int to) {
+DEVICE void for_each_edge_into(const Csr& graph, AllRows rows, Wanted wanted, Visit visit) {
+  for_each_edge(graph, rows, [&](int from, int to) {
     if (wanted(to)) visit(from, to);
   });
 }
 
 template <class Visit, class Hint>
-DEVICE void for_each_edge_outside(const Csr& graph, const u32* set, Visit visit, Hint) {
-  for_each_edge(graph, AllRows{}, [&](int from, int to) {
+DEVICE void for_each_edge_outside(const Csr& graph, AllRows rows, const u32* set, Visit visit,
+                                  Hint) {
+  for_each_edge(graph, rows, [&](int from, int to) {
     if (!(has_bit(set, from) & has_bit(set, to))) visit(from, to);
   });
 }

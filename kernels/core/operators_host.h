@@ -203,12 +203,13 @@ DEVICE i64 row_chunk(i64 rows) { return least(ROW_CHUNK, 32 + rows / 2048 * 32);
 
 // The edges are shared out rather than the rows, so a row may come in parts, to several threads.
 template <class Row>
-DEVICE void for_each_row(const Csr& graph, AllRows, Row row) {
+DEVICE void for_each_row(const Csr& graph, AllRows rows, Row row) {
   const i64* const offsets = graph.offsets;
-  const i64 edge_count = offsets[graph.n];
+  const i64 skipped = offsets[rows.first], edge_count = offsets[graph.n] - skipped;
   // Long stretches keep threads off each other's cache lines where edges join nearby ids.
   const i64 stretch = least(LONGEST_STRETCH, edge_count / (8 * runtime::this_worker().threads()));
   for_each_chunk(edge_count, greatest(ROW_CHUNK, stretch), [&](i64 begin, i64 end) {
+    begin += skipped, end += skipped;
     i64 v = std::upper_bound(offsets, offsets + graph.n, begin) - offsets - 1;
     for (; begin < end; ++v) {
       const i64 stop = least(end, offsets[v + 1]);
@@ -291,9 +292,9 @@ DEVICE void for_each_edge(const Csr& graph, Rows rows, Visit visit, Hint hint = 
 
 // The edges of a batch that pass are moved to its front, without a branch.
 template <class Test, class TestHint, class Visit, class VisitHint>
-DEVICE void for_each_edge_where(const Csr& graph, Test test, TestHint test_hint, Visit visit,
-                                VisitHint visit_hint) {
-  for_each_batch(graph, AllRows{}, [&](int* sources, int* targets, i64 count) {
+DEVICE void for_each_edge_where(const Csr& graph, AllRows rows, Test test, TestHint test_hint,
+                                Visit visit, VisitHint visit_hint) {
+  for_each_batch(graph, rows, [&](int* sources, int* targets, i64 count) {
     i64 kept = 0;
 #pragma GCC unroll 4
     for (i64 k = 0; k < count; ++k) {
@@ -302,9 +303,9 @@ DEVICE void for_each_edge_where(const Csr& graph, Test test, TestHint test_hint,
       sources[kept] = from, targets[kept] = to;
       kept += test(from, to);
     }
-    for (i64 k = 0; k < least(kept, AHEAD); ++k) visit_hint(targets[k]);
+    for (i64 k = 0; k < least(kept, AHEAD); ++k) visit_hint(sources[k], targets[k]);
     for (i64 k = 0; k < kept; ++k) {
-      if (k + AHEAD < kept) visit_hint(targets[k + AHEAD]);
+      if (k + AHEAD < kept) visit_hint(sources[k + AHEAD], targets[k + AHEAD]);
       visit(sources[k], targets[k]);
     }
   });
@@ -321,11 +322,11 @@ DEVICE void find_edge(const Csr& graph, Rows rows, Test test, Found found) {
 
 // The targets are scanned as one flat list, and a row is looked for only when one is wanted.
 template <class Wanted, class Visit>
-DEVICE void for_each_edge_into(const Csr& graph, Wanted wanted, Visit visit) {
+DEVICE void for_each_edge_into(const Csr& graph, AllRows rows, Wanted wanted, Visit visit) {
   for_each_chunk(graph.n, row_chunk(graph.n), [&](i64 from, i64 end) {
     const int* const targets = graph.targets;
     const i64 stop = graph.offsets[end];
-    for (i64 e = graph.offsets[from]; e < stop;) {
+    for (i64 e = graph.offsets[greatest(from, rows.first)]; e < stop;) {
       while (e + 4 < stop && !wanted(targets[e]) && !wanted(targets[e + 1]) &&
              !wanted(targets[e + 2]) && !wanted(targets[e + 3])) {
         e += 4;
@@ -339,13 +340,17 @@ DEVICE void for_each_edge_into(const Csr& graph, Wanted wanted, Visit visit) {
 }
 
 template <class Visit, class Hint>
-DEVICE void for_each_edge_outside(const Csr& graph, const u32* set, Visit visit, Hint hint) {
+DEVICE void for_each_edge_outside(const Csr& graph, AllRows rows, const u32* set, Visit visit,
+                                  Hint hint) {
   const auto others = [&](i64 w) {
-    return ~set[w] & (32 * w + 32 <= graph.n ? ~0u : bit_of(graph.n) - 1);
+    const auto below = [&](i64 v) {
+      return u32((u64(1) << std::clamp<i64>(v - 32 * w, 0, 32)) - 1);
+    };
+    return ~set[w] & below(graph.n) & ~below(rows.first);
   };
   for_each_edge(graph, flagged_rows(graph, others), visit, hint);
   for_each_edge_into(
-      graph, [=](u32 to) { return !has_bit(set, to); },
+      graph, rows, [=](u32 to) { return !has_bit(set, to); },
       [&](int from, int to) {
         if (has_bit(set, from)) visit(from, to);
         return !has_bit(set, from);

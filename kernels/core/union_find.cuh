@@ -34,12 +34,13 @@ DEVICE int unite(int* parent, int a, int b) {
 
 // A hint that fetches a vertex's parent and, some calls later when that has come, its grandparent.
 struct ParentHint {
+  static constexpr u32 RECENT = 8;
   const int* parent;
-  int recent[8] = {};
+  int recent[RECENT] = {};
   u32 calls = 0;
 
   DEVICE void operator()(i64 v) {
-    int& earlier = recent[calls++ % 8];
+    int& earlier = recent[calls++ % RECENT];
     prefetch(parent + load(parent + earlier));
     prefetch(parent + v);
     earlier = int(v);
@@ -68,7 +69,8 @@ DEVICE void link_sample(const Csr& graph, int* parent, Link link, Hint also = {}
 // link(from, to) for each edge that may still join two sets. An edge into the giant may be stored
 // only in the giant's rows, so those are read too; but a bitmap answers for most of them.
 template <class Link, class Hint = NoHint>
-DEVICE void link_rest(const Csr& graph, const u32* giant, int* parent, Link link, Hint also = {}) {
+DEVICE void link_rest(const Csr& graph, AllRows rows, const u32* giant, int* parent, Link link,
+                      Hint also = {}) {
   const auto up = [=](u32 v) { return load(parent + v); };
   const auto fetch_parent = [=](u32 v) { prefetch(parent + v); };
   // The unions of this pass leave many parents in a set unequal, but few grandparents.
@@ -76,14 +78,15 @@ DEVICE void link_rest(const Csr& graph, const u32* giant, int* parent, Link link
     if (up(up(from)) != up(up(to))) link(from, to);
   };
   if (giant != nullptr) {
-    for_each_edge_outside(graph, giant, link_apart, [&](u32 to) {
+    for_each_edge_outside(graph, rows, giant, link_apart, [&](u32 to) {
       fetch_parent(to);
       also(to);
     });
   } else {
     for_each_edge_where(
-        graph, [=](int from, int to) { return up(from) != up(to); }, fetch_parent, link_apart,
-        [&](u32 to) {
+        graph, rows, [=](int from, int to) { return up(from) != up(to); }, fetch_parent, link_apart,
+        [&](u32 from, u32 to) {
+          fetch_parent(up(from));
           fetch_parent(up(to));
           also(to);
         });

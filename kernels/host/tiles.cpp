@@ -109,19 +109,20 @@ extern "C" __global__ void mark_entries(Csr graph, i64 tile_size, u32* entries) 
   });
 }
 
-// Names each piece by its smallest vertex. Once the exits outnumber one in `share` of the vertices
-// so far, tiles gain too little: it sets `gave_up`, and its output means nothing.
+// Names each piece by its smallest vertex, and counts the vertices in `searched`. Once the exits
+// outnumber one in `share` of those, tiles gain too little: it sets `gave_up`, and its output means
+// nothing.
 extern "C" __global__ void search_tiles(Csr graph, i64 tile_size, const u32* entries, int share,
-                                        int* piece, i64* gave_up, PairQueue exits) {
+                                        int* piece, i64* searched, i64* gave_up, PairQueue exits) {
   Tile tile(graph);
-  const i64 lead = runtime::this_worker().threads() * tile_size;  // Later tiles may finish first.
   for_each_chunk(graph.n, tile_size, [&](i64 begin, i64 end) {
     if (load(gave_up)) return;
     tile.copy(begin, end);
     if (!tile.search(entries)) return;
     tile.write_names(piece);
+    fetch_add(searched, end - begin);
     const i64 count = i64(tile.exits().size()), start = fetch_add(exits.size, count);
-    if (start + count > least(graph.n, begin + lead) / share) return store(gave_up, i64(1));
+    if (start + count > load(searched) / share) return store(gave_up, i64(1));
     std::copy_n(tile.exits().begin(), count, exits.items + start);
   });
 }

@@ -135,3 +135,12 @@ def test_a_stars_centre_is_listed_once(device):
     graph = graph_of("0-1 0-2 0-3 0-4", device)
     assert host(gpuconn.articulation_points(graph)).tolist() == [0]
     assert gpuconn.biconnected_components(graph).to("cpu").labels.tolist() == [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize("threads", [1, 3, 8])
+def test_threads_that_share_a_hubs_row_count_its_edges_once(threads, monkeypatch):
+    monkeypatch.setenv("GPUCONN_THREADS", str(threads))
+    leaves = np.arange(1, 60_001)
+    targets = np.r_[leaves, np.tile(leaves[::3], 20)]
+    graph = gpuconn.Graph.from_edges(np.zeros_like(targets), targets, multigraph=True)
+    np.testing.assert_array_equal(gpuconn.bridges(graph)[:, 1], leaves[leaves % 3 != 1])

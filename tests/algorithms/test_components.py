@@ -4,7 +4,7 @@ from hypothesis import given
 from support import host, scipy_labels, shape_edges, shape_names, size_for, small_graphs
 
 import gpuconn
-from gpuconn._shapes import uniform
+from gpuconn._shapes import Edges, uniform
 
 METHODS = [
     ("strong", "auto"),
@@ -110,3 +110,12 @@ def test_hybrid_searches_a_power_law_graph(device):
     sources = np.repeat(np.arange(3000), np.minimum(3 * rng.pareto(1.3, 3000) + 3, 500).astype(int))
     result = check((3010, sources, rng.permutation(sources)), "weak", "hybrid", device)
     assert result.stats.settled["bfs"] == 3000
+
+
+@pytest.mark.parametrize("links", [0, 300, 3000])
+def test_dense_clusters_with_few_edges_between_them(links, device):
+    """A sample of each row's first edges sees only the clusters."""
+    rng = np.random.default_rng(links)
+    n, sources, targets = uniform(3003, 9, rng)
+    clusters = Edges(n, sources, sources // 7 * 7 + targets % 7)
+    check(clusters.plus(*rng.integers(0, n, (2, links))).shuffled(rng), "weak", "auto", device)
