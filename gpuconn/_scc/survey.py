@@ -6,9 +6,7 @@ from .._devices import Csr, Run
 
 _SAMPLES = 512
 _NEAR = 32768  # The rows and states of this many vertices fit a core's cache.
-_TILE_BITS = range(
-    14, 30
-)  # A smaller tile is no faster, and a larger one's ids need their top bit.
+_TILE_BITS = range(14, 30)  # Smaller tiles are no faster, and larger ones leave no bit for a flag.
 _LEAVING_SHARE = 25  # At most one edge in this many may leave its tile.
 
 
