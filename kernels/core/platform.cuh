@@ -52,6 +52,7 @@ DEVICE void prefetch(const void*) {}
 
 // Hooking by id would turn a path of consecutive ids into one chain, for a single lane to walk.
 constexpr bool HOOK_BY_HASH = true;
+constexpr bool PREDICTS_BRANCHES = false;
 
 #else
 
@@ -111,6 +112,7 @@ DEVICE void prefetch(const void* at) { __builtin_prefetch(at); }
 
 // Hooking by id keeps neighbouring ids in cache, and leaves each set's smallest vertex as its root.
 constexpr bool HOOK_BY_HASH = false;
+constexpr bool PREDICTS_BRANCHES = true;
 
 #endif
 
