@@ -68,6 +68,7 @@ struct NoHint {
 #ifdef __CUDACC__
 #include "core/operators_cuda.cuh"
 #else
+#include "core/edge_operators_host.h"
 #include "core/operators_host.h"
 #endif
 

@@ -73,10 +73,10 @@ DEVICE void link_rest(const Csr& graph, AllRows rows, const u32* giant, int* par
                       Hint also = {}) {
   const auto up = [=](u32 v) { return load(parent + v); };
   const auto fetch_parent = [=](u32 v) { prefetch(parent + v); };
-  // The unions of this pass leave many parents in a set unequal, but few grandparents. Testing
-  // those saves no reads, only the mispredicted branches of a union that finds nothing to do.
+  // The unions of this pass leave many parents in a set unequal, but few ancestors three steps up.
+  // Testing those saves no reads, only the mispredicted branches of a union with nothing to do.
   const auto link_apart = [&](int from, int to) {
-    if (!PREDICTS_BRANCHES || up(up(from)) != up(up(to))) link(from, to);
+    if (!PREDICTS_BRANCHES || up(up(up(from))) != up(up(up(to)))) link(from, to);
   };
   if (giant != nullptr) {
     for_each_edge_outside(graph, rows, giant, link_apart, [&](u32 to) {

@@ -119,3 +119,16 @@ def test_dense_clusters_with_few_edges_between_them(links, device):
     n, sources, targets = uniform(3003, 9, rng)
     clusters = Edges(n, sources, sources // 7 * 7 + targets % 7)
     check(clusters.plus(*rng.integers(0, n, (2, links))).shuffled(rng), "weak", "auto", device)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_every_edge_is_read_with_its_own_row(seed, device):
+    """Stars whose sizes straddle the widths of copies and batches, among runs of empty rows."""
+    rng = np.random.default_rng(seed)
+    degrees = rng.permutation([0, 1, 3, 4, 5, 15, 16, 17, 33, 63, 64, 65] * 6 + [1023, 1024, 1025])
+    ids = rng.permutation(size_for(device) + degrees.sum())
+    centres, leaves = np.repeat(ids[: degrees.size], degrees), ids[-degrees.sum() :]
+    check((ids.size, centres, leaves), "weak", "auto", device)
+    graph = gpuconn.Graph.from_edges(centres, leaves, ids.size, device=device)
+    expected = sorted(np.sort(np.c_[centres, leaves]).tolist())
+    assert gpuconn.bridges(graph).tolist() == expected
