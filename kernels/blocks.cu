@@ -38,7 +38,13 @@ struct Toucher {
 extern "C" __global__ void touch_edges(Csr graph, u32* node_words, const u32* last,
                                        Maybe<u32> tree_edge_seen, Maybe<int> group) {
   const Toucher touch{as_nodes(node_words), last, tree_edge_seen, group};
-  for_each_edge(graph, AllRows{}, touch, [&](i64 to) { touch.fetch(to); });
+  const auto may_be_off_tree = [&](int from, int to) {
+    const TreeNode* nodes = touch.nodes;
+    return ((nodes[from].parent != to) & (nodes[to].parent != from)) | (tree_edge_seen != nullptr);
+  };
+  for_each_edge_where(
+      graph, AllRows{}, may_be_off_tree, [&](u32 to) { prefetch(touch.nodes + to); }, touch,
+      [&](u32, u32 to) { touch.fetch(to); });
 }
 
 // Rows to a parent are left to touch_rest, which must be the first to count them.

@@ -51,7 +51,7 @@ def _extents_by_pyramid(run: Run, tree: Tree) -> None:
 
 def _root_by_peeling(run: Run, tree: Tree, leader: Array, forest: Array) -> Tree:
     order = run.empty(tree.n + 1)
-    run.fill(tree.nodes, 0)
+    run.launch("clear_nodes", tree.n, tree.n, tree.nodes)
     run.launch("peel_forest", 1, tree.n, leader, forest, tree.nodes, order)
     run.launch("number_forest", 1, tree.n, order, tree.nodes, tree.last)
     return tree._replace(order=order)

@@ -4,7 +4,8 @@
 
 namespace {
 
-constexpr int QUEUED = 16;  // Leaves kept waiting, so that their cache misses overlap.
+constexpr int QUEUED = 16;    // Leaves kept waiting, so that their cache misses overlap.
+constexpr int SCANNED = 128;  // Vertices searched for leaves at once, to spare mispredicted exits.
 
 // Calls body(i) for each i below count, in order, unless the launch is interrupted.
 template <class Body>
@@ -14,6 +15,11 @@ bool in_order(i64 count, Body body) {
 }
 
 }  // namespace
+
+// By all threads, which share the page faults of the new array.
+extern "C" __global__ void clear_nodes(i64 n, u32* node_words) {
+  for_each_index(n, [&](i64 v) { as_nodes(node_words)[v] = {}; });
+}
 
 // Until the forest is rooted, `parent` is the XOR of a vertex's neighbours that are left, `low` how
 // many those are, and `high` the size of what has been peeled onto it. A root counts one neighbour
@@ -39,9 +45,11 @@ extern "C" __global__ void peel_forest(i64 n, const int* leader, const i64* fore
   // Leaves are taken in the order of their ids, which keeps a graph with local ids in cache.
   i64 scanned = 0, queued = 0;
   in_order(n, [&](i64 done) {
-    for (; scanned < n && queued - done < QUEUED; ++scanned) {
-      order[queued] = int(scanned);
-      queued += nodes[scanned].low == 1;
+    while (queued - done < QUEUED && scanned < n) {
+      for (const i64 end = least(n, scanned + SCANNED); scanned < end; ++scanned) {
+        order[queued] = int(scanned);
+        queued += nodes[scanned].low == 1;
+      }
     }
     prefetch(nodes + nodes[order[least(done + QUEUED / 2, queued - 1)]].parent);
     TreeNode& leaf = nodes[order[done]];
