@@ -77,6 +77,30 @@ def wide_band(n: int, rng: Generator) -> Edges:
     return Edges(n, sources, ((sources // width + 1) * width + targets % width) % n).shuffled(rng)
 
 
+def ordered_tree(n: int, rng: Generator) -> Edges:
+    """A binary tree in level order, with one edge back: a plain search never waits on it."""
+    children = np.arange(1, n)
+    return Edges(n, (children - 1) // 2, children).plus(np.array([n // 2]), np.array([0]))
+
+
+def ordered_band(n: int, rng: Generator) -> Edges:
+    """A ring in id order with edges to the next eight, of which a search need read only one."""
+    sources = np.repeat(np.arange(n), 8)
+    return Edges(n, sources, (sources + np.tile(np.arange(1, 9), n)) % n)
+
+
+def small_world(n: int, rng: Generator) -> Edges:
+    """That ring with 1% of its edges rewired: wide going out, but slow to pull back along."""
+    _, sources, targets = ordered_band(n, rng)
+    is_rewired = rng.random(targets.size) < 0.01
+    return Edges(n, sources, np.where(is_rewired, rng.integers(0, n, targets.size), targets))
+
+
+def thin_giant(n: int, rng: Generator) -> Edges:
+    """Uniform with two edges a vertex, so that the giant's searches grow slowly."""
+    return uniform(n, 2, rng)
+
+
 _ALL = (
     star_out,
     star_both,
@@ -89,5 +113,9 @@ _ALL = (
     pairs,
     hung_ring,
     wide_band,
+    ordered_tree,
+    ordered_band,
+    small_world,
+    thin_giant,
 )
 HARD: dict[str, Shape] = {shape.__name__: shape for shape in _ALL}

@@ -18,7 +18,9 @@ _PATIENCE = 6  # A thin frontier must double within this many levels.
 _MOST_SWEEPS = 16
 _FEW_SHARE = 32  # Few have joined while under one row in this many is likely to lead to one.
 _FEW_SHARE_ON_CPU = 3  # Of the vertices.
-_SWEEPS_TO_GO = 2  # Pull on only if the present growth would cover the rest in this many sweeps.
+_SWEEPS_TO_GO = 2  # Pull on only if the present growth would cover the rest in this many sweeps,
+_PATIENT_SWEEPS_TO_GO = 24  # or in this many, where the next phase costs about a hundred.
+_BRISK_GROWTH = 1.25  # There, a sweep that multiplies the SCC by this is not counted either.
 
 
 class Closure(NamedTuple):
@@ -76,8 +78,13 @@ def forward(run: Run, graph: Csr, seed: Closure, most: int | None = None) -> tup
     return Closure(expanded, sum(sizes), sizes[-1] == 0, sizes.index(max(sizes))), found[0]
 
 
-def backward(run: Run, graph: Csr, seed: Closure, reached: Closure) -> Closure:
-    """The part of `reached` that leads back to `seed`, written over the seed."""
+def backward(
+    run: Run, graph: Csr, seed: Closure, reached: Closure, is_patient: bool = False
+) -> Closure:
+    """The part of `reached` that leads back to `seed`, written over the seed.
+
+    It `is_patient` when the next phase is costly.
+    """
     joined, size = seed.bits, seed.size
     # The way back is about as long as the way out, and a sweep may gain as little as one level. So
     # sweeps over much of the graph pay only if it is about as shallow as a random one.
@@ -92,10 +99,12 @@ def backward(run: Run, graph: Csr, seed: Closure, reached: Closure) -> Closure:
         few = size * few_share < graph.n and reached.size * 2 > graph.n
         run.launch("pull_backward", graph.work, graph, reached.bits, joined, few, joins)
 
+    to_go, left = _PATIENT_SWEEPS_TO_GO if is_patient else _SWEEPS_TO_GO, _MOST_SWEEPS
     for sweeps, joins in enumerate(counted_sweeps(run, "giant", sweep), 1):
         growth = 1 + joins / size
         size += joins
-        is_slow = sweeps > 1 and size * growth**_SWEEPS_TO_GO * 2 < reached.size
-        if joins == 0 or is_slow or sweeps == _MOST_SWEEPS:
+        left -= not (is_patient and growth > _BRISK_GROWTH)
+        is_slow = sweeps > 1 and size * growth**to_go * 2 < reached.size
+        if joins == 0 or is_slow or left == 0:
             break
     return Closure(joined, size, joins == 0 and reached.is_complete)

@@ -1,19 +1,23 @@
 """The CPU's finish: a depth-first search, linear on any shape (kernels/host/path_search.h)."""
 
+import numpy as np
+
 from .._devices import MAX_VERTICES, Array, Csr, Run
+from .._devices.cpu import thread_count
 from .._ops import csr, labels, pairs, sets
 from .giant import Giant
-from .survey import Survey, survey
+from .survey import Survey
 
 _DOUBLINGS = 3  # Prefetch 2³ steps ahead, about as many misses as a core keeps in flight.
 # With fewer edges a vertex, a search mostly follows first edges, and is too deep to sweep.
 SPARSE_DEGREE = 1.5
 _EXIT_SHARE = 2  # With more than one exit for this many vertices, tiles gain too little.
-_GIANT_SHARE = 4  # Tiles start afresh, so a giant of this share of the graph rules them out.
+_THREADS_TO_BEAT_PLAIN = 4  # In tiles, a regular graph is about three times the work.
+_GIANT_SHARE = 4  # A giant of this share of the graph rules out the searches that start afresh.
 
 
 def _search_whole(run: Run, graph: Csr, plan: Survey, giant: Giant | None, numbered: bool) -> Array:
-    n, (descending, scattered, _) = graph.n, plan
+    n, descending, scattered = graph.n, plan.leans_upward, plan.is_scattered
     trims = not numbered and (giant is None or giant.joined.is_complete)
     joined = giant.joined.bits if giant else None
     expanded, found = (giant.reached.bits, giant.frontier) if giant and not trims else (None, None)
@@ -32,6 +36,15 @@ def _search_whole(run: Run, graph: Csr, plan: Survey, giant: Giant | None, numbe
         run.launch("copy_path_states", n, table, n, state)
     if giant:
         run.settle("giant", giant.joined.size if trims else run.read_one(giant_size))
+    return state
+
+
+def _search_plainly(run: Run, graph: Csr, plan: Survey, numbered: bool) -> Array:
+    """See kernels/host/plain_search.cpp."""
+    state = run.empty(graph.n)
+    run.launch("clear_states", graph.n, state, graph.n)
+    stacks = run.empty(graph.n + 1), run.empty(graph.n), run.empty(graph.n, np.int64)
+    run.launch("search_plainly", 1, graph, numbered, plan.leans_upward, state, *stacks)
     return state
 
 
@@ -58,16 +71,22 @@ def _search_tiles(run: Run, graph: Csr, size: int) -> Array | None:
     return piece
 
 
-def path_search(run: Run, graph: Csr, giant: Giant | None = None, numbered: bool = False) -> Array:
+def path_search(
+    run: Run, graph: Csr, plan: Survey, giant: Giant | None = None, numbered: bool = False
+) -> Array:
     """For each vertex, the smallest of its SCC.
 
     If `numbered`, each gets instead its SCC's place in a reverse topological order.
     """
     run.report("depth-first")
-    plan, names = survey(run, graph), None
-    has_giant = giant is not None and giant.joined.size * _GIANT_SHARE > graph.n
-    if plan.tile_size and not (numbered or has_giant):
+    starts_afresh = giant is None or giant.joined.size * _GIANT_SHARE <= graph.n
+    is_predictable = plan.is_regular or plan.is_one_way
+    prefers_tiles = not is_predictable or thread_count() >= _THREADS_TO_BEAT_PLAIN
+    names = None
+    if starts_afresh and plan.tile_size and prefers_tiles and not numbered:
         names = _search_tiles(run, graph, plan.tile_size)
+    if names is None and starts_afresh and is_predictable:
+        names = _search_plainly(run, graph, plan, numbered)
     if names is None:
         names = _search_whole(run, graph, plan, giant, numbered)
     run.rounds += 1

@@ -14,6 +14,7 @@ from .._ops import csr, labels, pairs, union_find
 from .._ops.closure import counted_sweeps
 from .giant import Giant
 from .path_search import path_search
+from .survey import survey
 
 _MOST_TRIMS = 6
 _WORTH_TRIMMING = 20  # Trim again while a pass drops one edge in this many.
@@ -116,5 +117,6 @@ def hand_to_host(rest: Remainder) -> None:
     rest.run.report("host")
     edges = rest.run.fetch(rest.edges)
     with Run(CPU) as host:
-        leaders = path_search(host, csr.from_edges(host, rest.n, pairs.split(host, edges)))
+        graph = csr.from_edges(host, rest.n, pairs.split(host, edges))
+        leaders = path_search(host, graph, survey(host, graph))
     rest.launch("settle_by_leaders", move(leaders, rest.run.device), rest.component)

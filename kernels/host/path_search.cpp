@@ -39,21 +39,6 @@ DEVICE void pack(const Csr& graph, const u32* joined, bool trims, Table table, A
 
 }  // namespace
 
-// Samples the edges: how many more lead to higher ids than to lower ones, how many more lead to far
-// ids than to near ones, and for each k how many join ids whose highest differing bit is bit k.
-extern "C" __global__ void survey_edges(Csr graph, i64 samples, int near, i64* balances,
-                                        i64* by_bit) {
-  Tally upward(balances), far(balances + 1);
-  for_each_index(samples, [&](i64 i) {
-    const int v = scale_to(scramble(u32(i)), graph.n);
-    if (graph.degree(v) == 0) return;
-    const int to = graph.targets[graph.offsets[v] + scramble(v) % graph.degree(v)];
-    upward.add(to > v ? 1 : -1);
-    far.add(greatest(to - v, v - to) > near ? 1 : -1);
-    fetch_add(by_bit + 31 - __builtin_clz((v ^ to) | 1), 1);
-  });
-}
-
 // Where each vertex's first edge leads, and the bitmap of all those.
 extern "C" __global__ void follow_first_edges(Csr graph, int* first_target, u32* followed) {
   BitWriter writer(followed, graph.n);

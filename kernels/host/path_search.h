@@ -106,9 +106,9 @@ struct PathSearch {
   DEVICE bool search(int v) {
     int* depth = path;
     for (int place = enter(v);;) {
+      if (++steps % 4096 == 0 && worker.interrupted()) return false;
       const auto [low, to] = table.row(v).is_short() ? scan_short(table.row(v)) : scan_long(v);
       if (low == UNSEEN) {
-        if (++steps % 4096 == 0 && worker.interrupted()) return false;
         *depth++ = place;
         v = to;
         place = enter(v);

@@ -1,14 +1,15 @@
-"""The CPU's head start and tiles for SCC, which only large graphs take by themselves."""
+"""The CPU's shortcuts for SCC, which only large graphs take by themselves."""
 
 import numpy as np
 import pytest
-from hypothesis import given
-from support import scipy_labels, small_graphs
+from hypothesis import given, strategies
+from support import canonical, matrix, scipy_labels, shape_edges, small_graphs
 
 import gpuconn
 from gpuconn._devices import CPU, Run
 from gpuconn._scc import path_search
-from gpuconn._shapes import Edges, uniform
+from gpuconn._scc.survey import Survey, survey
+from gpuconn._shapes import Edges, path, uniform
 
 
 def band(n, degree, width, rng):
@@ -28,6 +29,13 @@ def check_strong(edges):
     np.testing.assert_array_equal(result.labels, expected)
     assert sum(result.stats.settled.values()) == edges.n
     return result
+
+
+def check_ordered(edges):
+    count, labels = gpuconn.csgraph.connected_components(matrix(*edges), connection="strong")
+    np.testing.assert_array_equal(canonical(labels), scipy_labels(*edges, "strong"))
+    assert np.unique(labels).tolist() == list(range(count))
+    assert (labels[edges.sources] >= labels[edges.targets]).all()
 
 
 @pytest.fixture
@@ -63,8 +71,9 @@ def test_tiles_with_any_thread_count(degree, threads, tile_outcomes, monkeypatch
     assert tile_outcomes == [True]
 
 
-def test_tiles_give_way_when_every_vertex_leaks(tile_outcomes):
+def test_tiles_give_way_when_every_vertex_leaks(tile_outcomes, monkeypatch):
     """One ring, up the even ids and down the odd ones."""
+    monkeypatch.setenv("GPUCONN_THREADS", "4")
     stops = np.r_[0:80_000:2, 79_999:0:-2]
     assert check_strong(Edges(stops.size, stops, np.roll(stops, -1))).count == 1
     assert tile_outcomes == [False]
@@ -99,3 +108,52 @@ def test_an_scc_downstream_does_not_replace_the_giant():
     edges = Edges(40_000, trap.sources, trap.targets).plus(np.full(99, 4000), np.arange(99))
     result = check_strong(edges.plus(core.sources + 4000, core.targets + 4000))
     assert result.stats.settled["giant"] == result.sizes.max() > 35_000
+
+
+@pytest.mark.parametrize("degree", [1.8, 2, 3])
+def test_sweeps_take_a_slowly_growing_giant_among_scattered_ids(degree, monkeypatch):
+    sizes, search = [], path_search._search_whole
+
+    def spy(run, graph, plan, giant, numbered):
+        sizes.append(giant.joined.size)
+        return search(run, graph, plan, giant, numbered)
+
+    monkeypatch.setattr(path_search, "_search_whole", spy)
+    result = check_strong(uniform(200_000, degree, np.random.default_rng(0)))
+    assert sizes[0] > 0.9 * result.sizes.max() > 50_000
+
+
+@given(edges=small_graphs(30), upward=strategies.booleans())
+def test_the_plain_search_on_small_graphs(edges, upward, monkeypatch):
+    plan = Survey(leans_upward=upward, is_one_way=True, is_regular=True)
+    monkeypatch.setattr("gpuconn._scc.auto.survey", lambda *_: plan)
+    check_strong(Edges(*edges))
+    check_ordered(Edges(*edges))
+
+
+@pytest.mark.parametrize("upward", [True, False])
+def test_ids_in_topological_order_need_no_search(upward):
+    n, *ends = uniform(50_001, 3, np.random.default_rng(0))
+    low, high = np.sort(ends, axis=0)
+    edges = Edges(n, *((low, high) if upward else (high, low))).plus(np.arange(n), np.arange(n))
+    assert check_strong(edges).stats.settled == {"ordered ids": n}
+    check_ordered(edges)
+
+
+@pytest.mark.parametrize("upward", [True, False])
+@pytest.mark.parametrize("turn", [0, 31, 20_000, 49_999])
+def test_one_edge_against_the_order_is_found(turn, upward):
+    n, low, high = path(50_001).plus(np.array([turn + 1]), np.array([turn]))
+    edges = Edges(n, *((low, high) if upward else (high, low)))
+    assert check_strong(edges).count == n - 1
+    check_ordered(edges)
+
+
+@pytest.mark.parametrize(
+    ("shape", "is_regular"),
+    [("pairs", True), ("ordered_tree", True), ("road", False), ("ring", False), ("random", False)],
+)
+def test_the_survey_tells_regular_graphs(shape, is_regular):
+    with Run(CPU) as run:
+        plan = survey(run, shape_edges(shape, 60_000).graph()._edges.stored)
+    assert plan.is_regular == is_regular
