@@ -38,7 +38,7 @@ def finish_on_cpu(
     if giant is None and _is_giant_worth_seeking(graph, plan):
         giant = find_giant(run, graph)
     if numbered and giant is not None and not giant.joined.is_complete:
-        # How far the racing sweeps got varies from run to run, and the order must not.
+        # How far the racing sweeps got varies from run to run, and the order should not follow it.
         giant = giant._replace(joined=closure.only(run, graph.n, giant.pivot))
     return path_search(run, graph, plan, giant, numbered)
 
