@@ -49,6 +49,7 @@ DEVICE bool lift(T* at, T value) {
 DEVICE int count_bits(u32 word) { return __popc(word); }
 DEVICE int lowest_bit(u32 word) { return __ffs(word) - 1; }
 DEVICE void prefetch(const void*) {}
+DEVICE void prefetch_to_write(const void*) {}
 
 // Hooking by id would turn a path of consecutive ids into one chain, for a single lane to walk.
 constexpr bool HOOK_BY_HASH = true;
@@ -109,6 +110,14 @@ DEVICE bool lift(T* at, T value) {
 DEVICE int count_bits(u32 word) { return __builtin_popcount(word); }
 DEVICE int lowest_bit(u32 word) { return __builtin_ctz(word); }
 DEVICE void prefetch(const void* at) { __builtin_prefetch(at); }
+// Also takes the line from other cores' caches, which an atomic would otherwise stop to do.
+DEVICE void prefetch_to_write(const void* at) {
+#ifdef __x86_64__  // The builtin gives a plain prefetch at every x86-64 level.
+  asm volatile("prefetchw (%0)" : : "r"(at));
+#else
+  __builtin_prefetch(at, 1);
+#endif
+}
 
 // Hooking by id keeps neighbouring ids in cache, and leaves each set's smallest vertex as its root.
 constexpr bool HOOK_BY_HASH = false;

@@ -87,8 +87,9 @@ DEVICE void link_rest(const Csr& graph, AllRows rows, const u32* giant, int* par
     for_each_edge_where(
         graph, rows, [=](int from, int to) { return up(from) != up(to); }, fetch_parent, link_apart,
         [&](u32 from, u32 to) {
-          fetch_parent(up(from));
-          fetch_parent(up(to));
+          const int a = up(from), b = up(to);
+          fetch_parent(least(a, b));
+          prefetch_to_write(parent + greatest(a, b));
           also(to);
         });
   }
