@@ -38,9 +38,9 @@ def components(run: Run, graph: Csr, forest: Array = None) -> labels.Grouping:
     """The weak components. `forest` receives an edge at each vertex that is not a leader."""
     parent = run.empty(graph.n)
     run.launch("seed_parents", graph.n, graph, parent, forest)
-    # Flattening spares a CPU more misses and branches than it costs.
+    # Flatter trees spare a CPU more misses and branches than the pass costs.
     if not run.device.is_gpu:
-        flatten(run, parent)
+        run.launch("skip_to_grandparents", graph.n, parent, graph.n)
     joined, rows_done = None, 0
     if is_worth_sampling(graph):
         run.launch("join_sample", graph.n, graph, parent, forest)

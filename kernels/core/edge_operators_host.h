@@ -169,9 +169,10 @@ DEVICE u64 pack_flags(const u8* flags) {
 }
 
 // A whole batch is tested first, so that no test waits on a branch or on the test before it.
-template <class Test, class TestHint, class Visit, class VisitHint>
+template <class Test, class TestHint, class Visit, class VisitHint, class LateHint = NoHint>
 DEVICE void for_each_edge_where(const Csr& graph, AllRows rows, Test test, TestHint test_hint,
-                                Visit visit, VisitHint visit_hint) {
+                                Visit visit, VisitHint visit_hint, LateHint late_hint = {}) {
+  constexpr i64 LATE = AHEAD / 2;
   for_each_batch(graph, rows, [&](const int* all_sources, const int* all_targets, i64 count) {
     u8 passes[BUFFERED];
 #pragma GCC unroll 4
@@ -189,8 +190,10 @@ DEVICE void for_each_edge_where(const Csr& graph, AllRows rows, Test test, TestH
       }
     }
     for (i64 k = 0; k < least(kept, AHEAD); ++k) visit_hint(sources[k], targets[k]);
+    for (i64 k = 0; k < least(kept, LATE); ++k) late_hint(sources[k], targets[k]);
     for (i64 k = 0; k < kept; ++k) {
       if (k + AHEAD < kept) visit_hint(sources[k + AHEAD], targets[k + AHEAD]);
+      if (k + LATE < kept) late_hint(sources[k + LATE], targets[k + LATE]);
       visit(sources[k], targets[k]);
     }
   });

@@ -11,9 +11,9 @@
 //       visit(from, to) for each edge of the rows
 //   for_each_entry(graph, rows, visit)
 //       the same, with the edge's position in place of `to`
-//   for_each_edge_where(graph, rows, test, hint, visit, visit_hint)
-//       visit(from, to) for the edges that passed test(from, to) a little earlier; visit_hint takes
-//       both ends
+//   for_each_edge_where(graph, rows, test, hint, visit, visit_hint, late_hint)
+//       visit(from, to) for the edges that passed test(from, to) a little earlier; the last two
+//       hints take both ends, and late_hint may read what visit_hint has fetched
 //   for_each_edge_into(graph, rows, wanted, visit)
 //       visit(from, to) for the few edges with wanted(to); if it returns true, the rest of that row
 //       may be skipped
@@ -63,6 +63,7 @@ DEVICE auto queued_rows(Queue queue) {
 
 struct NoHint {
   DEVICE void operator()(i64) const {}
+  DEVICE void operator()(u32, u32) const {}
 };
 
 #ifdef __CUDACC__

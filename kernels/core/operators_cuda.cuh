@@ -226,9 +226,9 @@ DEVICE void for_each_edge(const Csr& graph, Rows rows, Visit visit, Hint = {}) {
   for_each_entry(graph, rows, [&](int from, i64 e) { visit(from, graph.targets[e]); });
 }
 
-template <class Test, class TestHint, class Visit, class VisitHint>
+template <class Test, class TestHint, class Visit, class VisitHint, class LateHint = NoHint>
 DEVICE void for_each_edge_where(const Csr& graph, AllRows rows, Test test, TestHint, Visit visit,
-                                VisitHint) {
+                                VisitHint, LateHint = {}) {
   for_each_edge(graph, rows, [&](int from, int to) {
     if (test(from, to)) visit(from, to);
   });

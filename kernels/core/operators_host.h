@@ -10,7 +10,7 @@
 
 constexpr i64 INDEX_CHUNK = 16384;  // Whole cache lines of a bitmap, so that chunks share none.
 constexpr i64 LONGEST_STRETCH = 1 << 18;
-constexpr i64 AHEAD = 24;       // Iterations between a prefetch and its use.
+constexpr i64 AHEAD = 64;       // Iterations between a prefetch and its use.
 constexpr int BUFFERED = 1024;  // Items that a thread gathers before it touches shared state.
 constexpr i64 DEALERS = 8;      // Each dealer reads every key, so more would only add traffic.
 

@@ -91,6 +91,10 @@ DEVICE void link_rest(const Csr& graph, AllRows rows, const u32* giant, int* par
           fetch_parent(least(a, b));
           prefetch_to_write(parent + greatest(a, b));
           also(to);
+        },
+        [=](u32 from, u32 to) {
+          fetch_parent(up(up(from)));
+          fetch_parent(up(up(to)));
         });
   }
 }
