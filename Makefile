@@ -1,4 +1,5 @@
 PYTHON ?= python3
+GRAPHS ?= $(wildcard ../shared/real)
 BIN := .venv/bin
 COMPILED := CMakeLists.txt pyproject.toml $(shell find kernels -type f)
 NATIVE := $(shell find kernels tests -name '*.cu' -o -name '*.cuh' -o -name '*.h' -o -name '*.cpp')
@@ -25,7 +26,7 @@ format: .venv/linters
 	$(BIN)/clang-format -i $(NATIVE)
 
 bench: .venv/extra-test .venv/extra-bench .venv/built
-	GPUCONN_THREADS=$${GPUCONN_THREADS:-2} $(BIN)/python -m bench $(ARGS)
+	GPUCONN_THREADS=$${GPUCONN_THREADS:-2} $(BIN)/python -m bench $(GRAPHS:%=--graphs %) $(ARGS)
 
 sanitize: .venv/extra-test
 	tests/sanitize.sh address,undefined

@@ -1,5 +1,6 @@
 """Runs suites, prints their tables, and writes results.md, results.json and the charts."""
 
+import re
 import tempfile
 from pathlib import Path
 
@@ -7,15 +8,18 @@ import click
 
 from gpuconn._shapes import SHAPES
 
-from . import counts, figures, ranks, reading, scale, speed
+from . import counts, figures, ranks, reading, real, scale, speed, threads
 from .report import Settings, machine, save, table
 
+_NOT_A_GRAPH = re.compile(r"\.|(credits|expected|readme|licen[cs]e)\b", re.IGNORECASE)
 SUITES = {
+    "real": real.run,
     "speed": speed.run,
     "hard": speed.run_hard,
     "queries": speed.run_queries,
     "small": speed.run_small,
     "memory": scale.run_memory,
+    "threads": threads.run,
     "growth": scale.run_growth,
     "reading": reading.run,
     "ranks": ranks.run,
@@ -43,6 +47,11 @@ SUITES = {
     help="May be repeated. [default: all ten]",
 )
 @click.option(
+    "--graphs",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="A folder of real graphs, in any format that gpuconn reads.",
+)
+@click.option(
     "-n",
     type=click.IntRange(1000),
     default=1_000_000,
@@ -61,16 +70,19 @@ def main(
     files: tuple[str, ...],
     suites: tuple[str, ...],
     shapes: tuple[str, ...],
+    graphs: Path | None,
     n: int,
     repeats: int,
     output: Path,
 ) -> None:
-    """Time gpuconn beside its peers, on the ten shapes and any FILES. A wrong answer stops it."""
+    """Time gpuconn beside its peers, on graphs, shapes and any FILES. A wrong answer stops it."""
     output.mkdir(parents=True, exist_ok=True)
     print(table([machine()]), flush=True)
     chosen = [shape for shape in shapes or SHAPES if shape != "none"]
+    listed = sorted(graphs.iterdir()) if graphs else []
+    real_graphs = tuple(path for path in listed if not _NOT_A_GRAPH.match(path.name))
     with tempfile.TemporaryDirectory() as scratch:
-        settings = Settings(n, repeats, chosen, list(files), output, Path(scratch))
+        settings = Settings(n, repeats, chosen, list(files), output, Path(scratch), real_graphs)
         for suite in suites or [name for name in SUITES if name != "huge"]:
             print(f"\n## {suite}\n", flush=True)
             rows = SUITES[suite](settings)

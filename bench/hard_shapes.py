@@ -101,6 +101,30 @@ def thin_giant(n: int, rng: Generator) -> Edges:
     return uniform(n, 2, rng)
 
 
+def bordered_band(n: int, rng: Generator) -> Edges:
+    """Half of it leads straight back to the hub, and the rest only along a band."""
+    band = np.arange(n * 45 // 100)
+    sources, border = np.repeat(band, 16), np.arange(band.size, n)
+    graph = Edges(n, sources, np.minimum(sources + np.tile(np.arange(1, 17), band.size), n - 1))
+    return graph.plus(border, np.full(border.size, n - 1)).plus(np.full(n, n - 1), np.arange(n))
+
+
+def gapped_tridiagonal(n: int, rng: Generator) -> Edges:
+    """A two-way path, with loops that keep its rows from repeating a pattern."""
+    line, looped = path(n), np.flatnonzero(rng.random(n) < 0.8)
+    return line.plus(line.targets, line.sources).plus(looped, looped)
+
+
+def two_roots(n: int, rng: Generator) -> Edges:
+    """Each vertex leads to the first or to the last."""
+    return Edges(n, np.arange(n), rng.integers(2, size=n) * (n - 1))
+
+
+def two_way_ring(n: int, rng: Generator) -> Edges:
+    ring = path(n).plus(np.array([n - 1]), np.array([0]))
+    return ring.plus(ring.targets, ring.sources).shuffled(rng)
+
+
 _ALL = (
     star_out,
     star_both,
@@ -117,5 +141,9 @@ _ALL = (
     ordered_band,
     small_world,
     thin_giant,
+    bordered_band,
+    gapped_tridiagonal,
+    two_roots,
+    two_way_ring,
 )
 HARD: dict[str, Shape] = {shape.__name__: shape for shape in _ALL}

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse
 
 from gpuconn._cli.verify import canonical
-from gpuconn._devices.cpu import thread_count
+from gpuconn._devices.threads import thread_count
 
 from .report import Row
 from .timing import in_turn, once, require_equal

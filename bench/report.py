@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from gpuconn._devices.choice import gpu
-from gpuconn._devices.cpu import thread_count
+from gpuconn._devices.threads import thread_count
 
 Row = dict[str, Any]
 _PACKAGES = ("gpuconn", "numpy", "scipy", "igraph", "networkit", "pandas", "pyarrow", "mpi4py")
+_COLOURS = ("#3572a5", "#8fb8de", "#e0a030")
 _CHARTED = {
     "strong": "Strong components, against SciPy",
     "weak": "Weak components, against SciPy",
@@ -29,6 +30,7 @@ class Settings:
     files: list[str]
     output: Path
     scratch: Path
+    real_graphs: tuple[Path, ...] = ()
 
 
 def target(value: float, least: float | None = None, most: float | None = None) -> Row:
@@ -85,20 +87,32 @@ def table(rows: list[Row]) -> str:
     return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
 
 
-def _draw(rows: list[Row], facts: Row, path: Path) -> None:
+def _draw(suites: dict[str, list[Row]], facts: Row, path: Path) -> None:
+    """Real graphs above, with a bar for each order, and the synthetic shapes below."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(11, 4), layout="constrained")
-    for axes, (problem, title) in zip(figure.subplots(1, 3), _CHARTED.items(), strict=True):
-        chosen = [row for row in rows if row["problem"] == problem and "ratio" in row][::-1]
-        names = [row["graph"].replace("$", r"\$") for row in chosen]
-        bars = axes.barh(names, [row["ratio"] for row in chosen], color="#3572a5")
-        axes.bar_label(bars, fmt="%.1f", padding=2)
-        axes.axvline(1, color="black", linewidth=0.8)
-        axes.set(title=title, xlabel="times faster")
-        axes.margins(x=0.14)
+    charted = [suites[name] for name in ("real", "speed") if suites.get(name)]
+    figure = Figure(figsize=(12, 4 * len(charted)), layout="constrained")
+    for rows, panels in zip(charted, figure.subplots(len(charted), 3, squeeze=False), strict=True):
+        for axes, (problem, title) in zip(panels, _CHARTED.items(), strict=True):
+            chosen = [row for row in rows if row["problem"] == problem and "cpu ms" in row]
+            names = list(dict.fromkeys(row["graph"] for row in chosen))
+            orders = list(dict.fromkeys(row.get("order") for row in chosen))
+            height = 0.84 / len(orders)
+            for k, (order, colour) in enumerate(zip(orders, _COLOURS, strict=False)):
+                ratios = [row["ratio"] for row in chosen if row.get("order") == order]
+                places = [i + (k + 0.5) * height - 0.42 for i in range(len(ratios))]
+                bars = axes.barh(places, ratios, height, color=colour, label=order)
+                axes.bar_label(bars, fmt="%.1f", padding=2, fontsize=8)
+            axes.set_yticks(range(len(names)), [name.replace("$", r"\$") for name in names])
+            axes.axvline(1, color="black", linewidth=0.8)
+            axes.set(title=title, xlabel="times faster")
+            axes.margins(x=0.14, y=0.02)
+            axes.invert_yaxis()
+            if len(orders) > 1:
+                axes.legend(fontsize=8)
     figure.suptitle(f"CPU device, cold, {facts['threads']} threads on {facts['cpu']}")
-    figure.savefig(path, dpi=100)
+    figure.savefig(path, dpi=90)
 
 
 def save(output: Path, suite: str, rows: list[Row]) -> None:
@@ -110,5 +124,5 @@ def save(output: Path, suite: str, rows: list[Row]) -> None:
     sections = {"machine": [facts], **suites}
     text = "\n\n".join(f"## {name}\n\n{table(part)}" for name, part in sections.items() if part)
     (output / "results.md").write_text(text + "\n", "utf-8")
-    if suite == "speed":
-        _draw(rows, facts, output / "speed.png")
+    if rows and suite in ("real", "speed"):
+        _draw(suites, facts, output / "speed.png")

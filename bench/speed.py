@@ -28,7 +28,7 @@ OURS: dict[str, Callable[..., Any]] = {
 }
 # Times faster than the peer: on random, rmat, kron and cliques, and on each deep shape.
 _TARGETS = {
-    "strong": (12, 7, 8, 2, 1),
+    "strong": (12, 7, 8, 2, 1.2),
     "weak": (15, 12, 12, 15, 4),
     "ordered": (5, 5, 5, 0.8, 0.8),
     "points": (8, 8, 8, 5, 2.5),
@@ -36,7 +36,7 @@ _TARGETS = {
 }
 
 
-def _gpu_times(problem: str, matrix: Any, expected: Any, repeats: int) -> Row:
+def gpu_times(problem: str, matrix: Any, expected: Any, repeats: int) -> Row:
     """Only on a real GPU. Every call of ours waits for its stream before it returns."""
     if gpu_model() in (None, "simulated") or problem == "ordered":
         return {}
@@ -62,7 +62,7 @@ def _row(name: str, problem: str, ours: float, peer: float) -> Row:
     if name in SHAPES:
         return row | target(peer / ours, _TARGETS[problem][[*WIDE, name].index(name)])
     if problem in ("strong", "weak"):
-        return row | {"target": "≤ 1.25 peer + 10 ms", "met": ours <= 1.25 * peer + 10}
+        return row | {"target": "≤ peer + 5 ms", "met": ours <= peer + 5}
     return row
 
 
@@ -77,7 +77,7 @@ def _against_scipy(name: str, matrix: Any, repeats: int, with_others: bool) -> l
             require_equal(
                 canonical(ours) if problem == "ordered" else ours, expected, f"{problem} of {name}"
             )
-            rows[problem] = _row(name, problem, time, peer) | _gpu_times(
+            rows[problem] = _row(name, problem, time, peer) | gpu_times(
                 problem, matrix, ours, repeats
             )
     if with_others:
@@ -86,7 +86,7 @@ def _against_scipy(name: str, matrix: Any, repeats: int, with_others: bool) -> l
     return list(rows.values())
 
 
-def _against_igraph(name: str, symmetric: Any, repeats: int) -> list[Row]:
+def against_igraph(name: str, symmetric: Any, repeats: int) -> list[Row]:
     graph, edges = peers.igraph_undirected(symmetric)
     rows = []
     for problem, peer in (("points", graph.articulation_points), ("bridges", graph.bridges)):
@@ -95,7 +95,7 @@ def _against_igraph(name: str, symmetric: Any, repeats: int) -> list[Row]:
         require_equal(
             ours, expected if problem == "points" else edges[expected], f"{problem} of {name}"
         )
-        rows.append(_row(name, problem, *times) | _gpu_times(problem, symmetric, ours, repeats))
+        rows.append(_row(name, problem, *times) | gpu_times(problem, symmetric, ours, repeats))
     return rows
 
 
@@ -104,13 +104,13 @@ def run(settings: Settings) -> list[Row]:
     for name, matrix in matrices(settings):
         print(f"  {name}", file=sys.stderr, flush=True)
         rows += _against_scipy(name, matrix, settings.repeats, with_others=True)
-        rows += _against_igraph(name, undirected(matrix), settings.repeats)
+        rows += against_igraph(name, undirected(matrix), settings.repeats)
     deep = [row["ratio"] for row in rows if row["problem"] == "strong" and row["graph"] in DEEP]
     if len(deep) == len(DEEP):
         mean = statistics.geometric_mean(deep)
         rows.append(
             {"graph": "deep shapes", "problem": "strong, geometric mean", "ratio": mean}
-            | target(mean, 1.4)
+            | target(mean, 1.8)
         )
     return sorted(rows, key=lambda row: list(OURS).index(row["problem"].split(",")[0]))
 

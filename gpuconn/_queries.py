@@ -7,8 +7,7 @@ from ._components import check_choice
 from ._devices import NONE, Array, Csr, Progress, RankedSet, Run
 from ._graph import Graph, solve
 from ._ops import closure, csr, labels, sets, union_find, validate
-from ._scc.auto import auto
-from ._scc.giant import Giant, find_giant
+from ._scc.auto import plan
 
 CONNECTIONS = ("weak", "strong", "biconnected", "two-edge")
 _WINDOW = 256  # Vertices whose neighbours are counted, in the hope that one can be trimmed.
@@ -19,19 +18,10 @@ def _effective(graph: Graph, connection: str) -> str:
     return "weak" if connection == "strong" and not graph.directed else connection
 
 
-def _grouping(
-    run: Run, edges: Csr, connection: str, multigraph: bool, giant: Giant | None = None
-) -> labels.Grouping:
-    if connection == "strong":
-        return auto(run, edges, giant=giant)
+def _grouping(run: Run, edges: Csr, connection: str, multigraph: bool) -> labels.Grouping:
     if connection == "two-edge":
         return skeleton.two_edge_groups(run, edges, multigraph)
     return union_find.components(run, edges)
-
-
-def _group_of(run: Run, grouping: labels.Grouping, vertex: int) -> RankedSet:
-    leader = grouping.leader
-    return sets.where_equal(run, leader, run.read_one(leader[vertex : vertex + 1]))
 
 
 def _can_trim(run: Run, edges: Csr, connection: str, multigraph: bool) -> bool:
@@ -63,10 +53,9 @@ def _is_connected(run: Run, graph: Graph, connection: str) -> bool:
         return sets.size(run, labels.leaders_of(run, blocks.group)) == 2 and (
             skeleton.count_blocks(run, blocks) == 1  # So the other group is the only root.
         )
-    giant = find_giant(run, edges) if connection == "strong" else None
-    if giant and giant.reached.is_complete and (giant.joined.is_complete or giant.reached.size < n):
-        return giant.joined.size == n
-    leader = _grouping(run, edges, connection, graph.multigraph, giant).leader
+    if connection == "strong":
+        return sets.size(run, plan(run, edges).component_of(csr.hub(run, edges))) == n
+    leader = _grouping(run, edges, connection, graph.multigraph).leader
     return sets.size(run, labels.leaders_of(run, leader)) == 1
 
 
@@ -100,13 +89,14 @@ def _largest(run: Run, graph: Graph, connection: str) -> Array:
     if connection == "biconnected":
         return skeleton.largest_block(run, skeleton.skeleton(run, edges))
     hub = csr.hub(run, edges)
-    giant = find_giant(run, edges, hub) if connection == "strong" else None
-    if giant and giant.joined.is_complete and 2 * giant.joined.size > n:
-        return sets.members(run, sets.ranked(run, giant.joined.bits))
-    grouping = _grouping(run, edges, connection, graph.multigraph, giant)
-    members = _group_of(run, grouping, hub)
+    if connection == "strong":
+        strong = plan(run, edges)
+        members, grouping = strong.component_of(hub), None
+    else:
+        grouping = _grouping(run, edges, connection, graph.multigraph)
+        members = labels.group_of(run, grouping, hub)
     if 2 * sets.size(run, members) <= n:
-        count, values = labels.canonical(run, grouping)
+        count, values = labels.canonical(run, grouping or strong.decompose())
         _, label = labels.largest(run, labels.sizes(run, values, count))
         members = sets.where_equal(run, values, label)
     return sets.members(run, members)
@@ -136,9 +126,8 @@ def largest_component(
 
 def _small_piece(run: Run, edges: Csr, vertex: int) -> RankedSet | None:
     """The vertex's weak component, if that is small and is all reached along out-edges."""
-    reached, _ = closure.forward(
-        run, edges, closure.only(run, edges.n, vertex), max(64, edges.n // _SMALL_SHARE)
-    )
+    most = max(64, edges.n // _SMALL_SHARE)
+    reached, _ = closure.forward(run, edges, sets.only(run, edges.n, vertex), most=most)
     if not reached.is_complete:
         return None
     way_in = run.counters()
@@ -149,21 +138,18 @@ def _small_piece(run: Run, edges: Csr, vertex: int) -> RankedSet | None:
 def _component_of(run: Run, graph: Graph, vertex: Any, connection: str) -> Array:
     edges = graph._edges.stored
     vertex = validate.index_below(vertex, "vertex", edges.n, "vertices")
-    giant = None
     if connection == "strong":
-        giant = find_giant(run, edges, vertex)
-        if giant.joined.is_complete:
-            return sets.members(run, sets.ranked(run, giant.joined.bits))
-    elif (piece := _small_piece(run, edges, vertex)) is not None:
+        return sets.members(run, plan(run, edges).component_of(vertex))
+    if (piece := _small_piece(run, edges, vertex)) is not None:
         members = sets.members(run, piece)
         if connection == "weak":
             return members
         inner = csr.induced(run, edges, piece, members.size)
         position = run.read_one(sets.members(run, sets.where_equal(run, members, vertex)))
-        found = _group_of(run, _grouping(run, inner, connection, graph.multigraph), position)
+        found = labels.group_of(run, _grouping(run, inner, connection, graph.multigraph), position)
         return labels.look_up(run, sets.members(run, found), members)
-    grouping = _grouping(run, edges, connection, graph.multigraph, giant)
-    return sets.members(run, _group_of(run, grouping, vertex))
+    grouping = _grouping(run, edges, connection, graph.multigraph)
+    return sets.members(run, labels.group_of(run, grouping, vertex))
 
 
 def component_of(

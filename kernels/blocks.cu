@@ -43,7 +43,7 @@ extern "C" __global__ void touch_edges(Csr graph, u32* node_words, const u32* la
     return ((nodes[from].parent != to) & (nodes[to].parent != from)) | (tree_edge_seen != nullptr);
   };
   for_each_edge_where(
-      graph, AllRows{}, may_be_off_tree, [&](u32 to) { prefetch(touch.nodes + to); }, touch,
+      graph, may_be_off_tree, [&](u32 to) { prefetch(touch.nodes + to); }, touch,
       [&](u32, u32 to) { touch.fetch(to); });
 }
 
@@ -58,7 +58,7 @@ extern "C" __global__ void touch_sample(Csr graph, u32* node_words, const u32* l
 extern "C" __global__ void touch_rest(Csr graph, Maybe<const u32> giant, u32* node_words,
                                       const u32* last, Maybe<u32> tree_edge_seen, int* group) {
   const Toucher touch{as_nodes(node_words), last, tree_edge_seen, group};
-  link_rest(graph, AllRows{}, giant, group, touch, [&](i64 to) { touch.fetch(to); });
+  link_rest(graph, giant, group, touch, [&](i64 to) { touch.fetch(to); });
 }
 
 // Whether nothing in the subtree of `node` touches a vertex outside the subtree of `top`.
@@ -183,10 +183,9 @@ extern "C" __global__ void find_first_edge(Csr graph, const u32* node_words, con
 extern "C" __global__ void mark_block(i64 n, i64 edge, const u32* node_words, const int* group,
                                       u32* members) {
   const int wanted = group_of_edge(edge, as_nodes(node_words), group);
-  BitWriter writer(members, n);
   for_each_index(n, [&](i64 v) {
     if (group[v] != wanted) return;
-    writer.set(v);
-    writer.set(as_nodes(node_words)[v].parent);
+    set_bit(members, v);
+    set_bit(members, as_nodes(node_words)[v].parent);
   });
 }

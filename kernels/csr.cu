@@ -34,14 +34,14 @@ extern "C" __global__ void count_vertices(const int* ids, i64 count, i64* vertex
   for_each_index(count, [&](i64 i) { peak.offer(i64(ids[i]) + 1); });
 }
 
-extern "C" __global__ void count_keys(const int* keys, i64 count, i64 key_count, i64* counts) {
-  deal(keys, count, key_count, counts, [](i64, i64) {});
+extern "C" __global__ void count_keys(const int* keys, i64 count, i64* counts) {
+  deal(keys, count, counts, [](i64, i64) {});
 }
 
 // Each cursor starts where its key's row begins, and so stops where the row ends.
-extern "C" __global__ void place_values(const int* keys, const int* values, i64 count,
-                                        i64 key_count, i64* cursors, int* placed) {
-  deal(keys, count, key_count, cursors, [&](i64 i, i64 slot) { placed[slot] = values[i]; });
+extern "C" __global__ void place_values(const int* keys, const int* values, i64 count, i64* cursors,
+                                        int* placed) {
+  deal(keys, count, cursors, [&](i64 i, i64 slot) { placed[slot] = values[i]; });
 }
 
 extern "C" __global__ void list_sources(Csr graph, int* sources) {

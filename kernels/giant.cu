@@ -20,7 +20,7 @@ extern "C" __global__ void push_forward(Csr graph, const u32* found, u32* expand
     }
     return fresh;
   });
-  for_each_edge(graph, rows, [&](int, u32 to) { writer.set(to); });
+  writer.write([&](auto set) { for_each_edge(graph, rows, [&](int, u32 to) { set(to); }); });
 }
 
 // A reached vertex joins when a successor has. The sweep is relaxed: a join counts at once.
@@ -30,7 +30,7 @@ extern "C" __global__ void pull_backward(Csr graph, const u32* reached, u32* joi
   Tally joins(join_count);
   const auto has_joined = [&](u32 v) { return load(joined + (v >> 5)) >> (v & 31) & 1; };
   if (few) {
-    for_each_edge_into(graph, AllRows{}, has_joined, [&](int from, int) {
+    for_each_edge_into(graph, has_joined, [&](int from, int) {
       if (has_bit(reached, from)) joins.add(set_row_bit(joined, from));
       return true;
     });

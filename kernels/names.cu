@@ -13,10 +13,8 @@ extern "C" __global__ void find_name_range(const i64* names, i64 count, i64* ran
   });
 }
 
-extern "C" __global__ void mark_names(const i64* names, i64 count, i64 lowest, i64 span,
-                                      u32* bits) {
-  BitWriter writer(bits, span);
-  for_each_index(count, [&](i64 i) { writer.set(names[i] - lowest); });
+extern "C" __global__ void mark_names(const i64* names, i64 count, i64 lowest, u32* bits) {
+  for_each_index(count, [&](i64 i) { set_bit(bits, names[i] - lowest); });
 }
 
 extern "C" __global__ void rank_names(const i64* names, i64 count, i64 lowest, RankedSet present,

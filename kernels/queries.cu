@@ -18,7 +18,7 @@ extern "C" __global__ void note_window(Csr graph, int start, u32 width, int* sol
   };
   for_each_edge(graph, listed_rows(width, [&](i64 i) { return start + int(i); }), note);
   for_each_edge_into(
-      graph, AllRows{}, [&](int to) { return u32(to - start) < width; },
+      graph, [&](int to) { return u32(to - start) < width; },
       [&](int from, int to) {
         note(to, from);
         return false;
@@ -32,7 +32,7 @@ extern "C" __global__ void count_lonely(const int* sole, i64 count, bool with_le
 
 extern "C" __global__ void find_way_in(Csr graph, const u32* members, i64* found) {
   for_each_edge_into(
-      graph, AllRows{}, [&](int to) { return has_bit(members, to); },
+      graph, [&](int to) { return has_bit(members, to); },
       [&](int from, int) {
         if (!has_bit(members, from)) store(found, i64(1));
         return true;
@@ -45,9 +45,8 @@ extern "C" __global__ void find_largest(const i64* sizes, i64 count, i64* best) 
   for_each_index(count, [&](i64 i) { peak.offer(make_pair(int(sizes[i]), ~int(i))); });
 }
 
-extern "C" __global__ void set_bits(const int* ids, i64 count, i64 n, u32* bits) {
-  BitWriter writer(bits, n);
-  for_each_index(count, [&](i64 i) { writer.set(ids[i]); });
+extern "C" __global__ void set_bits(const int* ids, i64 count, u32* bits) {
+  for_each_index(count, [&](i64 i) { set_bit(bits, ids[i]); });
 }
 
 // The edges within a set, by their ends' ranks in it.

@@ -10,24 +10,20 @@ DEVICE void join(int* parent, i64* forest, int from, int to) {
 // Starts each vertex under its first neighbour, if that one precedes it: many unions, and no
 // atomic.
 extern "C" __global__ void seed_parents(Csr graph, int* parent, Maybe<i64> forest) {
-  for_each_index(
-      graph.n,
-      [&](i64 v) {
-        const int to = graph.degree(v) > 0 ? graph.targets[graph.offsets[v]] : int(v);
-        parent[v] = precedes(to, int(v)) ? to : int(v);
-        if (forest != nullptr) forest[v] = make_pair(int(v), to);
-      },
-      [&](i64 v) { prefetch(graph.targets + graph.offsets[v]); });
+  for_each_index(graph.n, [&](i64 v) {
+    const int to = graph.degree(v) > 0 ? graph.targets[graph.offsets[v]] : int(v);
+    parent[v] = precedes(to, int(v)) ? to : int(v);
+    if (forest != nullptr) forest[v] = make_pair(int(v), to);
+  });
 }
 
 extern "C" __global__ void join_sample(Csr graph, int* parent, Maybe<i64> forest) {
   link_sample(graph, parent, [&](int from, int to) { join(parent, forest, from, to); });
 }
 
-extern "C" __global__ void join_rest(Csr graph, i64 rows_done, Maybe<const u32> giant, int* parent,
+extern "C" __global__ void join_rest(Csr graph, Maybe<const u32> giant, int* parent,
                                      Maybe<i64> forest) {
-  link_rest(graph, AllRows{rows_done}, giant, parent,
-            [&](int from, int to) { join(parent, forest, from, to); });
+  link_rest(graph, giant, parent, [&](int from, int to) { join(parent, forest, from, to); });
 }
 
 extern "C" __global__ void join_edges(const int* sources, const int* targets, i64 count,
@@ -43,14 +39,11 @@ extern "C" __global__ void join_edges(const int* sources, const int* targets, i6
 
 // Points every vertex at its root. It halves no paths: that could undo another thread's result.
 extern "C" __global__ void flatten(int* parent, i64 n) {
-  for_each_index(
-      n,
-      [&](i64 v) {
-        int root = load(parent + load(parent + v));
-        for (int up = load(parent + root); up != root; up = load(parent + root)) root = up;
-        store(parent + v, root);
-      },
-      [&](i64 v) { prefetch(parent + load(parent + v)); });
+  for_each_index(n, [=](i64 v) {
+    int root = load(parent + load(parent + v));
+    for (int up = load(parent + root); up != root; up = load(parent + root)) root = up;
+    store(parent + v, root);
+  });
 }
 
 // The commonest root at the ends of some edges, one in each `stride`, as the pair (votes, root).

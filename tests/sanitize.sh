@@ -27,4 +27,4 @@ setarch "$(uname -m)" -R env LD_PRELOAD="$preload" PYTHONPATH="$target:$packages
   TSAN_OPTIONS=halt_on_error=1:die_after_fork=0:ignore_noninstrumented_modules=1 \
   "$python" -S -P -m pytest --quiet --capture=sys \
   -k "$chosen" \
-  tests/algorithms tests/files tests/devices/test_cpu_device.py tests/front_ends/test_scipy_drop_in.py
+  tests/algorithms tests/files tests/devices/test_{cpu_device,threads}.py tests/front_ends/test_scipy_drop_in.py

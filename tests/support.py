@@ -15,6 +15,7 @@ from scipy.sparse import csgraph
 ROOT = Path(__file__).resolve().parents[1]
 SIMULATOR = ROOT / "tests" / "simulator"
 REAL_GRAPHS = ROOT.parent / "shared" / "graphs"
+TIMED_GRAPHS = ROOT.parent / "shared" / "real"
 needs_real_graphs = pytest.mark.skipif(not REAL_GRAPHS.is_dir(), reason="no folder of real graphs")
 
 

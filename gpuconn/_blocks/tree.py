@@ -52,8 +52,8 @@ def _extents_by_pyramid(run: Run, tree: Tree) -> None:
 def _root_by_peeling(run: Run, tree: Tree, leader: Array, forest: Array) -> Tree:
     order = run.empty(tree.n + 1)
     run.launch("clear_nodes", tree.n, tree.n, tree.nodes)
-    run.launch("peel_forest", 1, tree.n, leader, forest, tree.nodes, order)
-    run.launch("number_forest", 1, tree.n, order, tree.nodes, tree.last)
+    run.launch_serial("peel_forest", tree.n, leader, forest, tree.nodes, order)
+    run.launch_serial("number_forest", tree.n, order, tree.nodes, tree.last)
     return tree._replace(order=order)
 
 
@@ -77,4 +77,4 @@ def gather_extents(run: Run, tree: Tree) -> None:
     if run.device.is_gpu:
         _extents_by_pyramid(run, tree)
     else:
-        run.launch("gather_extents", 1, tree.n, tree.order, tree.nodes)
+        run.launch_serial("gather_extents", tree.n, tree.order, tree.nodes)

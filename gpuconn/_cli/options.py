@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from .._devices import MAX_VERTICES
-from .._devices.cpu import MOST_THREADS
+from .._devices.threads import MAX_THREADS
 from .._io.read import FORMATS
 from .._queries import CONNECTIONS
 
@@ -54,7 +54,7 @@ reading = _all(
 )
 threads = click.option(
     "--threads",
-    type=click.IntRange(1, MOST_THREADS),
+    type=click.IntRange(1, MAX_THREADS),
     metavar="N",
     help="CPU threads. [default: all]",
 )

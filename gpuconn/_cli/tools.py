@@ -7,7 +7,7 @@ import click
 
 from .. import _shapes
 from .._devices.choice import gpu, gpu_count
-from .._devices.cpu import thread_count
+from .._devices.threads import thread_count
 from .._io.model import check_memory
 from .._io.output import check_destination
 from .._io.write_graph import GRAPH_SUFFIXES, write_graph

@@ -1,6 +1,5 @@
 """The CPU device: the kernels, built by the host compiler, on a pool of threads."""
 
-import os
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
@@ -10,30 +9,11 @@ from numpy.typing import DTypeLike, NDArray
 from . import _host
 from .base import Array, Device
 from .signatures import Kernel
+from .threads import thread_count
 
 _WORK_PER_THREAD = 8192  # Less than this is over before another thread has arrived.
 _HUGE_PAGE = 2 << 20
-_MACHINE_CPUS = os.cpu_count() or 1
 _ALWAYS_CURRENT = nullcontext()
-MOST_THREADS = 1024
-
-
-def thread_count(sharers: int = 1) -> int:
-    """GPUCONN_THREADS, or else the number of CPUs that this process may run on.
-
-    `sharers` is how many processes of one job are on this machine.
-    """
-    setting = os.environ.get("GPUCONN_THREADS", "").strip()
-    if not setting:
-        allowed = (
-            len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else _MACHINE_CPUS
-        )
-        return max(1, min(allowed, _MACHINE_CPUS // sharers))
-    if not setting.isdecimal() or not 1 <= int(setting) <= MOST_THREADS:
-        raise ValueError(
-            f"GPUCONN_THREADS must be a whole number from 1 to {MOST_THREADS}, not {setting!r}"
-        )
-    return int(setting)
 
 
 class CpuDevice(Device):
@@ -56,9 +36,12 @@ class CpuDevice(Device):
         start = -raw.ctypes.data % _HUGE_PAGE
         return raw[start : start + size].view(dtype)
 
+    def threads_for(self, kernel: Kernel, work: int) -> int:
+        wanted = 1 if kernel.is_serial else work // _WORK_PER_THREAD
+        return min(wanted, thread_count(self._sharers)) if wanted > 1 else 1
+
     def launch(self, kernel: Kernel, work: int, arguments: tuple[Any, ...]) -> None:
-        wanted = work // _WORK_PER_THREAD
-        threads = min(wanted, thread_count(self._sharers)) if wanted > 1 else 1
+        threads = self.threads_for(kernel, work)
         slots = _host.flatten(kernel.name, kernel.parameters, arguments, np.ndarray)
         _host.launch(kernel.name, threads, slots)
 

@@ -52,6 +52,10 @@ class Run:
         self.launches += 1
         self.device.launch(kernel(name), work, arguments)
 
+    def launch_serial(self, name: str, *arguments: Any) -> None:
+        """For a `__serial__` kernel, which gets one thread whatever its work."""
+        self.launch(name, 1, *arguments)
+
     def empty(self, count: int, dtype: DTypeLike = np.int32) -> Array:
         return self.device.empty(count, dtype)
 

@@ -19,7 +19,7 @@ _DTYPES: dict[str, np.dtype[Any]] = {
     "u32": np.dtype(np.uint32),
     "i64": np.dtype(np.int64),
 }
-_KERNEL = re.compile(r"__global__ void (\w+)\(([^)]*)\)")
+_KERNEL = re.compile(r"__(global|serial)__ void (\w+)\(([^)]*)\)")
 _STRUCT = re.compile(r"^struct (\w+) \{\n((?:  [\w *]+;\n)+)", re.MULTILINE)
 
 
@@ -41,6 +41,7 @@ class Kernel(NamedTuple):
     name: str
     path: Path
     parameters: tuple[Parameter, ...]
+    is_serial: bool
 
 
 def _parse(declaration: str) -> Parameter:
@@ -63,16 +64,17 @@ def _structs() -> dict[str, str]:
 
 
 @functools.cache
-def _declarations() -> dict[str, tuple[Path, str]]:
+def _declarations() -> dict[str, tuple[Path, str, str]]:
     paths = [*KERNEL_DIR.glob("*.cu"), *KERNEL_DIR.glob("host/*.cpp")]
     return {
-        name: (path, parameters)
+        name: (path, kind, parameters)
         for path in paths
-        for name, parameters in _KERNEL.findall(path.read_text("utf-8"))
+        for kind, name, parameters in _KERNEL.findall(path.read_text("utf-8"))
     }
 
 
 @functools.cache
 def kernel(name: str) -> Kernel:
-    path, parameters = _declarations()[name]
-    return Kernel(name, path, tuple(_parse(text) for text in parameters.split(",")))
+    path, kind, declared = _declarations()[name]
+    parameters = tuple(_parse(text) for text in declared.split(","))
+    return Kernel(name, path, parameters, is_serial=kind == "serial")

@@ -174,8 +174,8 @@ def scan_fields(source: Source, start: int) -> Fields:
         totals = run.counters(2)
         for _ in ("count", "fill"):
             values, ends = (run.empty(count, np.int64) for count in run.read(totals))
-            run.launch(
-                "scan_fields", 1, text, text.size, values, values.size, ends, ends.size, totals
+            run.launch_serial(
+                "scan_fields", text, text.size, values, values.size, ends, ends.size, totals
             )
     kept = np.flatnonzero(ends >= 0)
     return Fields(values, ends[kept], kept + source.line_at(start))

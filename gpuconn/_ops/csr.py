@@ -20,10 +20,10 @@ def from_edges(run: Run, n: int, *edge_lists: tuple[Array, Array]) -> Csr:
     offsets = run.full(n + 2, 0, np.int64)
     targets = run.empty(sum(keys.size for keys, _ in edge_lists))
     for keys, _ in edge_lists:
-        run.launch("count_keys", keys.size, keys, keys.size, n, offsets[2:])
+        run.launch("count_keys", keys.size, keys, keys.size, offsets[2:])
     run.accumulate(offsets)
     for keys, values in edge_lists:
-        run.launch("place_values", keys.size, keys, values, keys.size, n, offsets[1:], targets)
+        run.launch("place_values", keys.size, keys, values, keys.size, offsets[1:], targets)
     return Csr(offsets[: n + 1], targets, n)
 
 

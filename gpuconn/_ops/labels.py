@@ -40,6 +40,11 @@ def leaders_of(run: Run, leader: Array) -> RankedSet:
     return sets.mark(run, "mark_leaders", leader.size, leader, leader.size)
 
 
+def group_of(run: Run, grouping: Grouping, vertex: int) -> RankedSet:
+    leader = grouping.leader
+    return sets.where_equal(run, leader, run.read_one(leader[vertex : vertex + 1]))
+
+
 def smallest_leaders(run: Run, grouping: Grouping) -> Array:
     """Each component's smallest vertex, written over the grouping."""
     leader = grouping.leader
@@ -53,7 +58,7 @@ def canonical(run: Run, grouping: Grouping) -> tuple[int, Array]:
     labels = smallest_leaders(run, grouping)
     if not run.device.is_gpu and labels.size < _FEW:
         count = run.empty(1, np.int64)
-        run.launch("number_in_order", 1, labels, labels.size, count)
+        run.launch_serial("number_in_order", labels, labels.size, count)
         return run.read_one(count), labels
     leaders = leaders_of(run, labels)
     run.launch("replace_by_rank", labels.size, labels, labels.size, leaders)
@@ -62,7 +67,7 @@ def canonical(run: Run, grouping: Grouping) -> tuple[int, Array]:
 
 def sizes(run: Run, labels: Array, count: int) -> Array:
     counts = run.full(count, 0, np.int64)
-    run.launch("count_keys", labels.size, labels, labels.size, count, counts)
+    run.launch("count_keys", labels.size, labels, labels.size, counts)
     return counts
 
 

@@ -22,7 +22,7 @@ def _by_bitmap(
 ) -> tuple[list[Array], Array]:
     bits = sets.empty_bitmap(run, span)
     for column in columns:
-        run.launch("mark_names", column.size, column, column.size, lowest, span, bits)
+        run.launch("mark_names", column.size, column, column.size, lowest, bits)
     present = sets.ranked(run, bits)
     count = sets.size(run, present)
     if count > MAX_VERTICES:

@@ -15,8 +15,10 @@ def empty_bitmap(run: Run, count: int) -> Array:
     return run.full(word_count(count), 0, np.uint32)
 
 
-def has(run: Run, bits: Array, index: int) -> bool:
-    return bool(run.read_one(bits[index // 32 : index // 32 + 1]) >> index % 32 & 1)
+def only(run: Run, count: int, index: int) -> Array:
+    bits = empty_bitmap(run, count)
+    run.launch("set_one_bit", 1, bits, index)
+    return bits
 
 
 def mark(run: Run, kernel: str, count: int, *arguments: Any) -> RankedSet:
@@ -52,5 +54,5 @@ def where_equal(run: Run, values: Array, wanted: int) -> RankedSet:
 
 def of_ids(run: Run, ids: Array, n: int) -> RankedSet:
     bits = empty_bitmap(run, n)
-    run.launch("set_bits", ids.size, ids, ids.size, n, bits)
+    run.launch("set_bits", ids.size, ids, ids.size, bits)
     return ranked(run, bits)

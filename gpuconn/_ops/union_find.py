@@ -5,7 +5,6 @@ from . import labels, sets
 
 _SAMPLING_DEGREE = 5  # With fewer edges a vertex, the extra passes cost more than they save.
 _SMALL = 20_000  # Edges. A pass over so few is quicker than the launches that find the giant.
-_EARLY_SHARE = 4  # Where the sample shows no giant, one row in this many is read for a second look.
 _VOTERS = 64
 _GIANT_VOTES = 48  # A bitmap of the giant pays only if it answers for most edges.
 
@@ -34,23 +33,23 @@ def join_edges(run: Run, parent: Array, sources: Array, targets: Array) -> None:
     run.launch("join_edges", sources.size, sources, targets, sources.size, parent)
 
 
-def components(run: Run, graph: Csr, forest: Array = None) -> labels.Grouping:
-    """The weak components. `forest` receives an edge at each vertex that is not a leader."""
-    parent = run.empty(graph.n)
+def _link_on_cpu(run: Run, graph: Csr, parent: Array, forest: Array) -> None:
+    run.launch("seed_flat_trees", graph.n, graph, parent, forest)
+    run.launch("link_rows", graph.work, graph, parent, forest)
+
+
+def _link_on_gpu(run: Run, graph: Csr, parent: Array, forest: Array) -> None:
     run.launch("seed_parents", graph.n, graph, parent, forest)
-    # Flatter trees spare a CPU more misses and branches than the pass costs.
-    if not run.device.is_gpu:
-        run.launch("skip_to_grandparents", graph.n, parent, graph.n)
-    joined, rows_done = None, 0
+    joined = None
     if is_worth_sampling(graph):
         run.launch("join_sample", graph.n, graph, parent, forest)
         joined = giant(run, graph, parent)
-        if joined is None and graph.m >= _SMALL and not run.device.is_gpu:
-            # Dense clusters hide the edges between them from the sample, but not from whole rows.
-            rows_done = graph.n // _EARLY_SHARE
-            early = graph._replace(n=rows_done)
-            run.launch("join_rest", graph.work, early, 0, None, parent, forest)
-            joined = giant(run, graph, parent)
         run.report("union-find")
-    run.launch("join_rest", graph.work, graph, rows_done, joined, parent, forest)
+    run.launch("join_rest", graph.work, graph, joined, parent, forest)
+
+
+def components(run: Run, graph: Csr, forest: Array = None) -> labels.Grouping:
+    """The weak components. `forest` receives an edge at each vertex that is not a leader."""
+    parent = run.empty(graph.n)
+    (_link_on_gpu if run.device.is_gpu else _link_on_cpu)(run, graph, parent, forest)
     return flatten(run, parent)

@@ -1,62 +1,56 @@
-"""SCC by the best phase for what is left: the giant first, then each device's own finish."""
+"""SCC by each device's own plan."""
 
-from .._devices import Array, Csr, Run
-from .._ops import closure
-from .._ops.labels import Grouping
+from .._devices import Csr, RankedSet, Run
+from .._ops import sets
+from .._ops.labels import Grouping, group_of
 from .giant import Giant, find_giant
-from .path_search import SPARSE_DEGREE, path_search
 from .remainder import Remainder, collapse_chains, hand_to_host, propagate_signatures, trim
-from .survey import Survey, survey
-
-_SMALL = 50_000  # Vertices plus edges. The giant's launches would outlast one search of these.
+from .tarjan import Search
 
 
-def _names_if_one_way(run: Run, graph: Csr, upward: bool, numbered: bool) -> Array | None:
-    """The answer for a graph whose ids are in topological order, or the reverse; else None."""
-    names, has_turn = run.empty(graph.n), run.counters()
-    run.launch("name_if_one_way", graph.work, graph, upward, numbered, names, has_turn)
-    if run.read_one(has_turn):
-        return None
-    run.rounds += 1
-    run.settle_rest("ordered ids")
-    return names
+class CpuPlan:
+    def __init__(self, run: Run, graph: Csr) -> None:
+        self._run, self._search = run, Search(run, graph)
+
+    def component_of(self, vertex: int) -> RankedSet:
+        self._search.close_from(vertex)
+        return group_of(self._run, Grouping(self._search.names), vertex)
+
+    def decompose(self, seed: int = 0) -> Grouping:
+        return Grouping(self._search.close_all(), is_smallest=True)
 
 
-def _is_giant_worth_seeking(graph: Csr, plan: Survey) -> bool:
-    if plan.is_regular and plan.is_local:  # A plain search then costs only a few sweeps.
-        return False
-    return graph.work > _SMALL and graph.m > SPARSE_DEGREE * graph.n
+class GpuPlan:
+    def __init__(self, run: Run, graph: Csr) -> None:
+        self._run, self._graph = run, graph
+        self._giant: Giant | None = None
+        self._grouping: Grouping | None = None
+
+    def component_of(self, vertex: int) -> RankedSet:
+        self._giant = find_giant(self._run, self._graph, vertex)
+        if self._giant.joined.is_complete:
+            return sets.ranked(self._run, self._giant.joined.bits)
+        return group_of(self._run, self.decompose(), vertex)
+
+    def decompose(self, seed: int = 0) -> Grouping:
+        if self._grouping is None:
+            giant = self._giant or find_giant(self._run, self._graph)
+            if giant.joined.is_complete:
+                self._run.settle("giant", giant.joined.size)
+            rest = Remainder(self._run, self._graph, giant)
+            trim(rest)
+            collapse_chains(rest)
+            trim(rest)
+            propagate_signatures(rest, seed)
+            hand_to_host(rest)
+            self._grouping = rest.finish()
+        return self._grouping
 
 
-def finish_on_cpu(
-    run: Run, graph: Csr, giant: Giant | None = None, numbered: bool = False
-) -> Array:
-    plan = survey(run, graph)
-    names = _names_if_one_way(run, graph, plan.leans_upward, numbered) if plan.is_one_way else None
-    if names is not None:
-        return names
-    if giant is None and _is_giant_worth_seeking(graph, plan):
-        giant = find_giant(run, graph)
-    if numbered and giant is not None and not giant.joined.is_complete:
-        # How far the racing sweeps got varies from run to run, and the order should not follow it.
-        giant = giant._replace(joined=closure.only(run, graph.n, giant.pivot))
-    return path_search(run, graph, plan, giant, numbered)
+def plan(run: Run, graph: Csr) -> CpuPlan | GpuPlan:
+    """`decompose` builds on what `component_of` has found."""
+    return (GpuPlan if run.device.is_gpu else CpuPlan)(run, graph)
 
 
-def finish_on_gpu(run: Run, graph: Csr, giant: Giant, seed: int) -> Grouping:
-    if giant.joined.is_complete:
-        run.settle("giant", giant.joined.size)
-    rest = Remainder(run, graph, giant)
-    trim(rest)
-    collapse_chains(rest)
-    trim(rest)
-    propagate_signatures(rest, seed)
-    hand_to_host(rest)
-    return rest.finish()
-
-
-def auto(run: Run, graph: Csr, seed: int = 0, giant: Giant | None = None) -> Grouping:
-    """`giant` is an earlier search to build on."""
-    if run.device.is_gpu:
-        return finish_on_gpu(run, graph, giant or find_giant(run, graph), seed)
-    return Grouping(finish_on_cpu(run, graph, giant), is_smallest=True)
+def auto(run: Run, graph: Csr, seed: int = 0) -> Grouping:
+    return plan(run, graph).decompose(seed)

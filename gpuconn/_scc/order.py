@@ -4,8 +4,9 @@ from .._devices import CPU, Array, Csr, Queue, Run
 from .._devices.arrays import move
 from .._ops import csr, labels, pairs
 from .._ops.closure import counted_sweeps
-from .auto import auto, finish_on_cpu
+from .auto import auto
 from .remainder import MOST_SWEEPS
+from .tarjan import Search
 
 
 def contract(run: Run, graph: Csr, label: Array, count: int) -> Csr:
@@ -33,7 +34,7 @@ def _depths(run: Run, dag: Csr) -> Array:
     """The length of the longest path to each vertex."""
     waiting, depth = labels.sizes(run, dag.targets, dag.n), run.full(dag.n, 0)
     if not run.device.is_gpu:
-        run.launch("peel_dag", 1, dag, waiting, run.empty(dag.n), depth)
+        run.launch_serial("peel_dag", dag, waiting, run.empty(dag.n), depth)
     elif not _depths_by_levels(run, dag, waiting, depth):
         with Run(CPU) as host:
             depth = _depths(host, Csr(run.fetch(dag.offsets), run.fetch(dag.targets), dag.n))
@@ -58,6 +59,6 @@ def sinks_first(run: Run, edges: csr.Adjacency) -> tuple[int, Array]:
         run.launch("number_backwards", count, order, count, number)
         numbers = labels.look_up(run, canonical, number, out=canonical)
     else:
-        numbers = finish_on_cpu(run, graph, numbered=True)
-        count = int(numbers.max()) + 1
+        search = Search(run, graph, topological=True)
+        numbers, count = search.close_all(), search.count
     return count, (count - 1) - numbers if edges.is_transposed else numbers

@@ -13,8 +13,7 @@ from .._devices.arrays import move
 from .._ops import csr, labels, pairs, union_find
 from .._ops.closure import counted_sweeps
 from .giant import Giant
-from .path_search import path_search
-from .survey import survey
+from .tarjan import Search
 
 _MOST_TRIMS = 6
 _WORTH_TRIMMING = 20  # Trim again while a pass drops one edge in this many.
@@ -118,5 +117,5 @@ def hand_to_host(rest: Remainder) -> None:
     edges = rest.run.fetch(rest.edges)
     with Run(CPU) as host:
         graph = csr.from_edges(host, rest.n, pairs.split(host, edges))
-        leaders = path_search(host, graph, survey(host, graph))
+        leaders = Search(host, graph).close_all()
     rest.launch("settle_by_leaders", move(leaders, rest.run.device), rest.component)

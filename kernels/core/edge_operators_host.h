@@ -37,20 +37,19 @@ DEVICE i64 row_chunk(i64 rows) { return least(ROW_CHUNK, 32 + rows / 2048 * 32);
 // The edges are shared out rather than the rows, so a row may come in parts, to several threads.
 // stretch(v, begin, end) takes a range of edges, and the row of its first.
 template <class Stretch>
-DEVICE void for_each_stretch(const Csr& graph, AllRows rows, Stretch stretch) {
+DEVICE void for_each_stretch(const Csr& graph, Stretch stretch) {
   const i64* const offsets = graph.offsets;
-  const i64 skipped = offsets[rows.first], edge_count = offsets[graph.n] - skipped;
+  const i64 edge_count = offsets[graph.n];
   // Long stretches keep threads off each other's cache lines where edges join nearby ids.
   for_each_chunk(
       edge_count, greatest(ROW_CHUNK, fair_stretch(edge_count)), [&](i64 begin, i64 end) {
-        begin += skipped, end += skipped;
         stretch(std::upper_bound(offsets, offsets + graph.n, begin) - offsets - 1, begin, end);
       });
 }
 
 template <class Row>
-DEVICE void for_each_row(const Csr& graph, AllRows rows, Row row) {
-  for_each_stretch(graph, rows, [&](i64 v, i64 begin, i64 end) {
+DEVICE void for_each_row(const Csr& graph, AllRows, Row row) {
+  for_each_stretch(graph, [&](i64 v, i64 begin, i64 end) {
     for (; begin < end; ++v) {
       const i64 stop = least(end, graph.offsets[v + 1]);
       row(int(v), std::exchange(begin, stop), stop);
@@ -121,10 +120,10 @@ DEVICE void for_each_batch(const Csr& graph, Rows rows, Batch batch) {
 
 // The targets of all rows are one flat list already, so only the sources are written.
 template <class Batch>
-DEVICE void for_each_batch(const Csr& graph, AllRows rows, Batch batch) {
+DEVICE void for_each_batch(const Csr& graph, AllRows, Batch batch) {
   const i64* const offsets = graph.offsets;
   int sources[BUFFERED + COPIED], padded[BUFFERED + AHEAD] = {};
-  for_each_stretch(graph, rows, [&](i64 v, i64 begin, i64 end) {
+  for_each_stretch(graph, [&](i64 v, i64 begin, i64 end) {
     for (; begin < end; begin += BUFFERED) {
       const i64 count = least<i64>(BUFFERED, end - begin);
       for (i64 at = 0;; ++v) {
@@ -170,10 +169,10 @@ DEVICE u64 pack_flags(const u8* flags) {
 
 // A whole batch is tested first, so that no test waits on a branch or on the test before it.
 template <class Test, class TestHint, class Visit, class VisitHint, class LateHint = NoHint>
-DEVICE void for_each_edge_where(const Csr& graph, AllRows rows, Test test, TestHint test_hint,
-                                Visit visit, VisitHint visit_hint, LateHint late_hint = {}) {
+DEVICE void for_each_edge_where(const Csr& graph, Test test, TestHint test_hint, Visit visit,
+                                VisitHint visit_hint, LateHint late_hint = {}) {
   constexpr i64 LATE = AHEAD / 2;
-  for_each_batch(graph, rows, [&](const int* all_sources, const int* all_targets, i64 count) {
+  for_each_batch(graph, AllRows{}, [&](const int* all_sources, const int* all_targets, i64 count) {
     u8 passes[BUFFERED];
 #pragma GCC unroll 4
     for (i64 k = 0; k < count; ++k) {
@@ -210,11 +209,11 @@ DEVICE void find_edge(const Csr& graph, Rows rows, Test test, Found found) {
 
 // The targets are scanned as one flat list, and a row is looked for only when one is wanted.
 template <class Wanted, class Visit>
-DEVICE void for_each_edge_into(const Csr& graph, AllRows rows, Wanted wanted, Visit visit) {
+DEVICE void for_each_edge_into(const Csr& graph, Wanted wanted, Visit visit) {
   for_each_chunk(graph.n, row_chunk(graph.n), [&](i64 from, i64 end) {
     const int* const targets = graph.targets;
     const i64 stop = graph.offsets[end];
-    for (i64 e = graph.offsets[greatest(from, rows.first)]; e < stop;) {
+    for (i64 e = graph.offsets[from]; e < stop;) {
       while (e + 4 < stop && !wanted(targets[e]) && !wanted(targets[e + 1]) &&
              !wanted(targets[e + 2]) && !wanted(targets[e + 3])) {
         e += 4;
@@ -228,17 +227,13 @@ DEVICE void for_each_edge_into(const Csr& graph, AllRows rows, Wanted wanted, Vi
 }
 
 template <class Visit, class Hint>
-DEVICE void for_each_edge_outside(const Csr& graph, AllRows rows, const u32* set, Visit visit,
-                                  Hint hint) {
+DEVICE void for_each_edge_outside(const Csr& graph, const u32* set, Visit visit, Hint hint) {
   const auto others = [&](i64 w) {
-    const auto below = [&](i64 v) {
-      return u32((u64(1) << std::clamp<i64>(v - 32 * w, 0, 32)) - 1);
-    };
-    return ~set[w] & below(graph.n) & ~below(rows.first);
+    return ~set[w] & u32((u64(1) << least<i64>(graph.n - 32 * w, 32)) - 1);
   };
   for_each_edge(graph, flagged_rows(graph, others), visit, hint);
   for_each_edge_into(
-      graph, rows, [=](u32 to) { return !has_bit(set, to); },
+      graph, [=](u32 to) { return !has_bit(set, to); },
       [&](int from, int to) {
         if (has_bit(set, from)) visit(from, to);
         return !has_bit(set, from);

@@ -11,19 +11,19 @@
 //       visit(from, to) for each edge of the rows
 //   for_each_entry(graph, rows, visit)
 //       the same, with the edge's position in place of `to`
-//   for_each_edge_where(graph, rows, test, hint, visit, visit_hint, late_hint)
+//   for_each_edge_where(graph, test, hint, visit, visit_hint, late_hint)
 //       visit(from, to) for the edges that passed test(from, to) a little earlier; the last two
 //       hints take both ends, and late_hint may read what visit_hint has fetched
-//   for_each_edge_into(graph, rows, wanted, visit)
+//   for_each_edge_into(graph, wanted, visit)
 //       visit(from, to) for the few edges with wanted(to); if it returns true, the rest of that row
 //       may be skipped
-//   for_each_edge_outside(graph, rows, set, visit, hint)
+//   for_each_edge_outside(graph, set, visit, hint)
 //       visit(from, to) for the few edges that have an end outside the bitmap
 //   find_edge(graph, rows, test, found)
 //       found(from), once or more, if test(from, to) ever holds
 //   spread(graph, frontier, next, run_on, claim)
 //       queues each `to` that claim(from, to) wins; with run_on, expands some at once instead
-//   deal(keys, count, key_count, cursors, place)
+//   deal(keys, count, cursors, place)
 //       place(i, cursors[keys[i]]++) for each i
 //
 // A hint is called a little ahead of the rule, with the index or the edge's target, to prefetch.
@@ -31,9 +31,7 @@
 #pragma once
 #include "core/types.cuh"
 
-struct AllRows {
-  i64 first = 0;  // Earlier rows are left out.
-};
+struct AllRows {};
 
 // The vertices vertex(i) for i below count, skipping NONE.
 template <class Vertex>
@@ -69,6 +67,7 @@ struct NoHint {
 #ifdef __CUDACC__
 #include "core/operators_cuda.cuh"
 #else
+#include "core/deal_host.h"
 #include "core/edge_operators_host.h"
 #include "core/operators_host.h"
 #endif

@@ -72,15 +72,15 @@ class Peak {
 };
 
 // Sets the bit of a vertex from within the rule for that vertex's own row. Says if it was clear.
-DEVICE bool set_row_bit(u32* bits, i64 index) {
-  u32* word = bits + (index >> 5);
-  return !(load(word) & bit_of(index)) && !(fetch_or(word, bit_of(index)) & bit_of(index));
-}
+DEVICE bool set_row_bit(u32* bits, i64 index) { return set_bit(bits, index); }
 
 class BitWriter {
  public:
   DEVICE BitWriter(u32* bits, i64) : bits_(bits) {}
-  DEVICE void set(i64 index) { set_row_bit(bits_, index); }
+  template <class Work>
+  DEVICE void write(Work work) {
+    work([&](u32 index) { set_bit(bits_, index); });
+  }
 
  private:
   u32* bits_;
@@ -110,7 +110,7 @@ DEVICE void mark_each(i64 count, RankedSet set, Test test) {
 }
 
 template <class Place>
-DEVICE void deal(const int* keys, i64 count, i64, i64* cursors, Place place) {
+DEVICE void deal(const int* keys, i64 count, i64* cursors, Place place) {
   for_each_index(count, [&](i64 i) {
     const int key = keys[i];
     place(i, take_slot(cursors + key, __match_any_sync(__activemask(), key)));
@@ -180,13 +180,13 @@ DEVICE void expand(int from, i64 begin, i64 end, Visit visit) {
   __syncthreads();
 }
 
-DEVICE i64 row_count(const Csr& graph, AllRows rows) { return graph.n - rows.first; }
+DEVICE i64 row_count(const Csr& graph, AllRows) { return graph.n; }
 template <class Rows>
 DEVICE i64 row_count(const Csr&, const Rows& rows) {
   return rows.count;
 }
 
-DEVICE int row_at(AllRows rows, i64 i, i64 count) { return i < count ? int(rows.first + i) : NONE; }
+DEVICE int row_at(AllRows, i64 i, i64 count) { return i < count ? int(i) : NONE; }
 template <class Vertex>
 DEVICE int row_at(const ListedRows<Vertex>& rows, i64 i, i64 count) {
   return i < count ? rows.vertex(i) : NONE;
@@ -227,9 +227,9 @@ DEVICE void for_each_edge(const Csr& graph, Rows rows, Visit visit, Hint = {}) {
 }
 
 template <class Test, class TestHint, class Visit, class VisitHint, class LateHint = NoHint>
-DEVICE void for_each_edge_where(const Csr& graph, AllRows rows, Test test, TestHint, Visit visit,
-                                VisitHint, LateHint = {}) {
-  for_each_edge(graph, rows, [&](int from, int to) {
+DEVICE void for_each_edge_where(const Csr& graph, Test test, TestHint, Visit visit, VisitHint,
+                                LateHint = {}) {
+  for_each_edge(graph, AllRows{}, [&](int from, int to) {
     if (test(from, to)) visit(from, to);
   });
 }
@@ -253,16 +253,15 @@ DEVICE void find_edge(const Csr& graph, Rows rows, Test test, Found found) {
 }
 
 template <class Wanted, class Visit>
-DEVICE void for_each_edge_into(const Csr& graph, AllRows rows, Wanted wanted, Visit visit) {
-  for_each_edge(graph, rows, [&](int from, int to) {
+DEVICE void for_each_edge_into(const Csr& graph, Wanted wanted, Visit visit) {
+  for_each_edge(graph, AllRows{}, [&](int from, int to) {
     if (wanted(to)) visit(from, to);
   });
 }
 
 template <class Visit, class Hint>
-DEVICE void for_each_edge_outside(const Csr& graph, AllRows rows, const u32* set, Visit visit,
-                                  Hint) {
-  for_each_edge(graph, rows, [&](int from, int to) {
+DEVICE void for_each_edge_outside(const Csr& graph, const u32* set, Visit visit, Hint) {
+  for_each_edge(graph, AllRows{}, [&](int from, int to) {
     if (!(has_bit(set, from) & has_bit(set, to))) visit(from, to);
   });
 }

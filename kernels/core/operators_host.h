@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstring>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "runtime/pool.h"
@@ -12,19 +13,26 @@ constexpr i64 INDEX_CHUNK = 16384;  // Whole cache lines of a bitmap, so that ch
 constexpr i64 LONGEST_STRETCH = 1 << 18;
 constexpr i64 AHEAD = 64;       // Iterations between a prefetch and its use.
 constexpr int BUFFERED = 1024;  // Items that a thread gathers before it touches shared state.
-constexpr i64 DEALERS = 8;      // Each dealer reads every key, so more would only add traffic.
+
+struct alignas(64) ChunkCounter {
+  std::atomic<i64> next{0};
+};
 
 // The chunks are cut into slices. Each thread starts on a slice of its own, and then helps the
 // next.
 template <class Body>
 DEVICE void for_each_chunk_of(int slices, i64 count, i64 chunk, Body body) {
   runtime::Worker& worker = runtime::this_worker();
-  runtime::Launch::Cursor* cursors = worker.next_cursors();
+  ChunkCounter alone;
+  ChunkCounter* cursors =
+      worker.threads() > 1 ? worker.share<std::vector<ChunkCounter>>(slices).data() : &alone;
   if (count == 0) return;
   const i64 length = (count / chunk / slices + 1) * chunk;
   for (int done = 0; done < slices && !worker.interrupted();) {
     const int slice = (worker.seat() + done) % slices;
-    const i64 step = cursors[slice].next.fetch_add(chunk, std::memory_order_relaxed);
+    std::atomic<i64>& next = cursors[slice].next;
+    const bool is_spent = next.load(std::memory_order_relaxed) >= length;
+    const i64 step = is_spent ? length : next.fetch_add(chunk, std::memory_order_relaxed);
     const i64 begin = slice * length + step;
     if (step < length && begin < count) {
       body(begin, least(count, begin + chunk));
@@ -43,6 +51,19 @@ DEVICE i64 fair_stretch(i64 count) {
 template <class Body>
 DEVICE void for_each_chunk(i64 count, i64 chunk, Body body) {
   for_each_chunk_of(1, count, chunk, body);
+}
+
+// The same, but no thread goes on until every chunk is done. Returns false if it was interrupted.
+template <class Body>
+DEVICE bool finish_each_chunk(i64 count, i64 chunk, Body body) {
+  runtime::Worker& worker = runtime::this_worker();
+  auto& left = worker.share<std::atomic<i64>>(count);
+  i64 done = 0;
+  for_each_chunk(count, chunk, [&](i64 begin, i64 end) {
+    body(begin, end);
+    done += end - begin;
+  });
+  return worker.wait_for_rest(left, done);
 }
 
 template <class Item>
@@ -97,20 +118,44 @@ DEVICE bool set_row_bit(u32* bits, i64 index) {
   return !(word & bit_of(index));
 }
 
-// Each thread writes a bitmap of its own: no atomic, no branch and no cache line in dispute.
+// Sets bits that many threads will set. A bitmap of a thread's own needs no atomic, no branch and
+// no cache line in dispute, but only the first few get one, or memory would follow the thread
+// count.
 class BitWriter {
  public:
-  BitWriter(u32* bits, i64 count) : shared_(bits), own_(word_count(count)) {}
+  static constexpr int PRIVATE_BITMAPS = 4;
+
+  BitWriter(u32* bits, i64 count)
+      : shared_(bits),
+        own_(runtime::this_worker().seat() < PRIVATE_BITMAPS ? word_count(count) : 0) {}
   ~BitWriter() {
+    flush();
     for (size_t w = 0; w < own_.size(); ++w) {
       if (own_[w] != 0 && (own_[w] & ~load(shared_ + w))) fetch_or(shared_ + w, own_[w]);
     }
   }
-  void set(u64 index) { own_[index >> 5] |= bit_of(index); }
+
+  // Calls work(set), in which set(index) sets a bit.
+  template <class Work>
+  DEVICE void write(Work work) {
+    if (!own_.empty()) return work([own = own_.data()](u32 i) { own[i >> 5] |= bit_of(i); });
+    work([&](u32 i) {
+      missing_[held_] = i;
+      held_ += !(load(shared_ + (i >> 5)) & bit_of(i));
+      if (held_ == BUFFERED) flush();
+    });
+  }
 
  private:
+  __attribute__((noinline)) void flush() {
+    for (i64 k = 0; k < held_; ++k) set_bit(shared_, missing_[k]);
+    held_ = 0;
+  }
+
   u32* shared_;
   std::vector<u32> own_;
+  i64 held_ = 0;
+  u32 missing_[BUFFERED];
 };
 
 // Threads side by side would meet at each new huge page, and all clear it. But a loop with a hint
@@ -120,7 +165,7 @@ template <class Body, class Hint = NoHint>
 DEVICE void for_each_index(i64 count, Body body, Hint hint = {}) {
   constexpr bool HAS_HINT = !std::is_same_v<Hint, NoHint>;
   const int threads = runtime::this_worker().threads();
-  const int slices = HAS_HINT ? 1 : least(threads, runtime::Launch::MOST_SLICES);
+  const int slices = HAS_HINT ? 1 : threads;
   const i64 multiple = HAS_HINT ? fair_stretch(count) / INDEX_CHUNK + 1 : 1;
   for_each_chunk_of(slices, count, multiple * INDEX_CHUNK, [&](i64 begin, i64 end) {
     for (i64 i = begin; i < end; ++i) {
@@ -150,31 +195,6 @@ DEVICE void mark_each(i64 count, RankedSet set, Test test) {
       for (int bit = 0; bit < width; ++bit) word |= u32(bool(test(base + bit))) << bit;
       set.bits[base >> 5] = word;
       set.totals[base >> 5] = count_bits(word);
-    }
-  });
-}
-
-// Each dealer owns a range of keys. That needs no atomics, and keeps equal keys in their order.
-template <class Place>
-DEVICE void deal(const int* keys, i64 count, i64 key_count, i64* cursors, Place place) {
-  runtime::Worker& worker = runtime::this_worker();
-  const i64 dealers = least<i64>(DEALERS, worker.threads());
-  for_each_chunk(key_count, (key_count + dealers - 1) / dealers, [&](i64 low, i64 high) {
-    int mine[BUFFERED];
-    i64 slots[BUFFERED];
-    for (i64 base = 0; base < count && !worker.interrupted(); base += BUFFERED) {
-      const int* batch = keys + base;
-      const int width = int(least<i64>(BUFFERED, count - base));
-      int held = 0;
-      for (int i = 0; i < width; ++i) {
-        mine[held] = i;
-        held += u64(batch[i] - low) < u64(high - low);
-      }
-      for (int k = 0; k < held; ++k) {
-        if (k + AHEAD < held) prefetch(cursors + batch[mine[k + AHEAD]]);
-        slots[k] = cursors[batch[mine[k]]]++;
-      }
-      for (int k = 0; k < held; ++k) place(base + mine[k], slots[k]);
     }
   });
 }

@@ -69,6 +69,8 @@ constexpr bool PREDICTS_BRANCHES = false;
 #else
 #define __global__ __attribute__((flatten))
 #endif
+// A kernel that is right on one thread only. The launcher reads this mark, and gives it no more.
+#define __serial__ __global__
 
 template <class T>
 DEVICE T load(const T* at) {

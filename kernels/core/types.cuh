@@ -24,6 +24,12 @@ DEVICE i64 word_count(i64 bit_count) { return (bit_count + 31) >> 5; }
 DEVICE u32 bit_of(i64 index) { return 1u << (index & 31); }
 DEVICE bool has_bit(const u32* bits, i64 index) { return bits[index >> 5] >> (index & 31) & 1; }
 
+// Safe among threads. Says whether the bit was clear.
+DEVICE bool set_bit(u32* bits, i64 index) {
+  u32* word = bits + (index >> 5);
+  return !(load(word) & bit_of(index)) && !(fetch_or(word, bit_of(index)) & bit_of(index));
+}
+
 // Two vertex ids in one word, which sorts by the first and then by the second.
 DEVICE i64 make_pair(int first, int second) { return i64(u64(u32(first)) << 32 | u32(second)); }
 DEVICE i64 ordered_pair(int a, int b) { return make_pair(least(a, b), greatest(a, b)); }

@@ -20,16 +20,23 @@ DEVICE int find_root(int* parent, int v) {
   }
 }
 
-// Returns the root that was hooked, or NONE if the two were together already.
-DEVICE int unite(int* parent, int a, int b) {
-  for (;;) {
-    a = find_root(parent, a);
-    b = find_root(parent, b);
-    if (a == b) return NONE;
-    const bool a_stays = precedes(a, b);
-    const int hooked = a_stays ? b : a;
-    if (compare_and_swap(parent + hooked, hooked, a_stays ? a : b) == hooked) return hooked;
+// Unites the sets of two vertices that were roots when last seen, and leaves in `root` an ancestor
+// of both. Returns the root that was hooked, or NONE if the two were together already.
+DEVICE int unite_roots(int* parent, int& root, int other) {
+  while (root != other) {
+    const int hooked = precedes(root, other) ? other : root;
+    root ^= other ^ hooked;
+    const int found = compare_and_swap(parent + hooked, hooked, root);
+    if (found == hooked) return hooked;
+    root = find_root(parent, root);
+    other = find_root(parent, found);
   }
+  return NONE;
+}
+
+DEVICE int unite(int* parent, int a, int b) {
+  a = find_root(parent, a);
+  return unite_roots(parent, a, find_root(parent, b));
 }
 
 // A hint that fetches a vertex's parent and, some calls later when that has come, its grandparent.
@@ -69,8 +76,7 @@ DEVICE void link_sample(const Csr& graph, int* parent, Link link, Hint also = {}
 // link(from, to) for each edge that may still join two sets. An edge into the giant may be stored
 // only in the giant's rows, so those are read too; but a bitmap answers for most of them.
 template <class Link, class Hint = NoHint>
-DEVICE void link_rest(const Csr& graph, AllRows rows, const u32* giant, int* parent, Link link,
-                      Hint also = {}) {
+DEVICE void link_rest(const Csr& graph, const u32* giant, int* parent, Link link, Hint also = {}) {
   const auto up = [=](u32 v) { return load(parent + v); };
   const auto fetch_parent = [=](u32 v) { prefetch(parent + v); };
   // The unions of this pass leave many parents in a set unequal, but few ancestors three steps up.
@@ -79,13 +85,13 @@ DEVICE void link_rest(const Csr& graph, AllRows rows, const u32* giant, int* par
     if (!PREDICTS_BRANCHES || up(up(up(from))) != up(up(up(to)))) link(from, to);
   };
   if (giant != nullptr) {
-    for_each_edge_outside(graph, rows, giant, link_apart, [&](u32 to) {
+    for_each_edge_outside(graph, giant, link_apart, [&](u32 to) {
       fetch_parent(to);
       also(to);
     });
   } else {
     for_each_edge_where(
-        graph, rows, [=](int from, int to) { return up(from) != up(to); }, fetch_parent, link_apart,
+        graph, [=](int from, int to) { return up(from) != up(to); }, fetch_parent, link_apart,
         [&](u32 from, u32 to) {
           const int a = up(from), b = up(to);
           fetch_parent(least(a, b));

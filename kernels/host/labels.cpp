@@ -2,7 +2,7 @@
 #include "core/operators.cuh"
 
 // Each vertex comes with its component's smallest, which has been numbered by then.
-extern "C" __global__ void number_in_order(int* labels, i64 n, i64* component_count) {
+extern "C" __serial__ void number_in_order(int* labels, i64 n, i64* component_count) {
   int count = 0;
   for (int v = 0; v < n; ++v) {
     const int smallest = labels[v];

@@ -24,7 +24,7 @@ extern "C" __global__ void clear_nodes(i64 n, u32* node_words) {
 // Until the forest is rooted, `parent` is the XOR of a vertex's neighbours that are left, `low` how
 // many those are, and `high` the size of what has been peeled onto it. A root counts one neighbour
 // more, NONE, which never goes. `order` receives the vertices, children first.
-extern "C" __global__ void peel_forest(i64 n, const int* leader, const i64* forest, u32* node_words,
+extern "C" __serial__ void peel_forest(i64 n, const int* leader, const i64* forest, u32* node_words,
                                        int* order) {
   TreeNode* nodes = as_nodes(node_words);
   const auto add_neighbour = [&](int v, int other) {
@@ -63,7 +63,7 @@ extern "C" __global__ void peel_forest(i64 n, const int* leader, const i64* fore
   });
 }
 
-extern "C" __global__ void number_forest(i64 n, const int* order, u32* node_words, u32* last) {
+extern "C" __serial__ void number_forest(i64 n, const int* order, u32* node_words, u32* last) {
   TreeNode* nodes = as_nodes(node_words);
   u32 numbered = 0;
   in_order(n, [&](i64 k) {
@@ -81,7 +81,7 @@ extern "C" __global__ void number_forest(i64 n, const int* order, u32* node_word
   });
 }
 
-extern "C" __global__ void gather_extents(i64 n, const int* order, u32* node_words) {
+extern "C" __serial__ void gather_extents(i64 n, const int* order, u32* node_words) {
   TreeNode* nodes = as_nodes(node_words);
   in_order(n, [&](i64 i) {
     if (i + 2 * QUEUED < n) {
@@ -97,7 +97,7 @@ extern "C" __global__ void gather_extents(i64 n, const int* order, u32* node_wor
 
 // Kahn's algorithm. `waiting` starts as the in-degrees, and `depth` at 0. The queue is in order of
 // depth, so the predecessor that releases a vertex is its deepest.
-extern "C" __global__ void peel_dag(Csr dag, i64* waiting, int* queue, int* depth) {
+extern "C" __serial__ void peel_dag(Csr dag, i64* waiting, int* queue, int* depth) {
   i64 queued = 0;
   const bool seeded = in_order(dag.n, [&](i64 v) {
     if (waiting[v] == 0) queue[queued++] = int(v);

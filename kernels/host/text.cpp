@@ -182,9 +182,9 @@ extern "C" __global__ void scan_rows(const u8* text, const i64* bounds, const i6
   });
 }
 
-// Serial. Lists every field, as the least i64 if it is no integer, and for each line how many
+// Lists every field, as the least i64 if it is no integer, and for each line how many
 // fields there were up to its end; -1 for a comment. Without room it only counts, into `totals`.
-extern "C" __global__ void scan_fields(const u8* text, i64 size, i64* fields, i64 field_room,
+extern "C" __serial__ void scan_fields(const u8* text, i64 size, i64* fields, i64 field_room,
                                        i64* line_ends, i64 line_room, i64* totals) {
   Cursor cursor{text, text + size, 0};
   runtime::Worker& worker = runtime::this_worker();

@@ -3,12 +3,11 @@
 #include <pthread.h>
 #include <sched.h>
 
-#include <condition_variable>
-#include <mutex>
+#include <algorithm>
+#include <deque>
 #include <new>
 #include <system_error>
 #include <thread>
-#include <vector>
 
 namespace runtime {
 namespace {
@@ -27,6 +26,7 @@ void spin_until(Done done) {
   while (!done() && Clock::now() < deadline) std::this_thread::yield();
 }
 
+// Helpers keep their seats, from 1 up, so a small launch leaves all but the first few asleep.
 class Pool {
  public:
   void run(Launch& launch) {
@@ -34,49 +34,74 @@ class Pool {
     if (!shared) launch.threads = 1;
     Worker caller(launch, 0);
     caller.run();
-    if (shared) close(caller);
+    if (shared) close(caller, launch.may_spin);
   }
 
  private:
+  struct Helper {
+    std::condition_variable invited;
+    std::thread thread;
+  };
+
   // Fails when another caller has the pool. That caller already keeps the cores busy.
   bool open(Launch& launch) {
     const std::lock_guard<std::mutex> lock(mutex_);
     if (launch_ != nullptr) return false;
-    try {
-      while (int(helpers_.size()) < launch.threads - 1) helpers_.emplace_back([this] { help(); });
-    } catch (const std::exception&) {
-      // The system gives no more threads, and the launch is correct with any number.
-    }
-    steer_helpers();
+    hire(launch.threads - 1);
+    launch.threads = std::min(launch.threads, int(helpers_.size()) + 1);
+    launch.may_spin = launch.threads <= steer_helpers();
     launch_ = &launch;
-    seats_ = launch.threads - 1;
+    seats_ = launch.threads;
     ++opened_;
-    work_posted_.notify_all();
+    invite_after(0);
     return true;
+  }
+
+  // The system may give no more threads, and a launch is correct with any number.
+  void hire(std::size_t count) {
+    try {
+      while (helpers_.size() < count) {
+        Helper& helper = helpers_.emplace_back();
+        helper.thread = std::thread([this, seat = int(helpers_.size())] { help(seat); });
+      }
+    } catch (const std::exception&) {
+      if (!helpers_.empty() && !helpers_.back().thread.joinable()) helpers_.pop_back();
+    }
+  }
+
+  // Each thread wakes two more, so nobody wakes them all, and a launch that is over wakes none.
+  void invite_after(int seat) {
+    for (const int next : {2 * seat + 1, 2 * seat + 2}) {
+      if (next < seats_) helpers_[next - 1].invited.notify_one();
+    }
   }
 
   // Linux, above all in a virtual machine, likes to wake a thread on its waker's CPU, where the two
   // then take turns. So helpers may run wherever the caller may, except where it is.
-  void steer_helpers() {
+  // Returns how many CPUs the caller may run on.
+  int steer_helpers() {
 #ifdef __linux__
     cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
-    const int here = sched_getcpu();
-    if (here >= 0 && CPU_COUNT(&allowed) > 1) CPU_CLR(here, &allowed);
-    if (!CPU_EQUAL(&allowed, &steered_to_)) steered_ = 0;
-    steered_to_ = allowed;
-    for (; steered_ < helpers_.size(); ++steered_) {
-      pthread_setaffinity_np(helpers_[steered_].native_handle(), sizeof allowed, &allowed);
+    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
+      const int here = sched_getcpu(), cpus = CPU_COUNT(&allowed);
+      if (here >= 0 && cpus > 1 && int(helpers_.size()) < cpus) CPU_CLR(here, &allowed);
+      if (!CPU_EQUAL(&allowed, &steered_to_)) steered_ = 0;
+      steered_to_ = allowed;
+      for (; steered_ < helpers_.size(); ++steered_) {
+        pthread_setaffinity_np(helpers_[steered_].thread.native_handle(), sizeof allowed, &allowed);
+      }
+      return cpus;
     }
 #endif
+    return int(std::thread::hardware_concurrency());
   }
 
-  void close(Worker& caller) {
+  void close(Worker& caller, bool may_spin) {
     std::unique_lock<std::mutex> lock(mutex_);
     seats_ = 0;
     lock.unlock();
     const auto idle = [this] { return working_ == 0; };
-    spin_until(idle);
+    if (may_spin) spin_until(idle);
     lock.lock();
     while (!work_done_.wait_for(lock, ASK_INTERVAL, idle)) {
       lock.unlock();
@@ -86,26 +111,28 @@ class Pool {
     launch_ = nullptr;
   }
 
-  void help() {
-    for (;;) {
+  void help(int seat) {
+    for (unsigned joined = 0;;) {
       std::unique_lock<std::mutex> lock(mutex_);
-      work_posted_.wait(lock, [this] { return seats_ > 0; });
+      helpers_[seat - 1].invited.wait(lock, [&] { return seat < seats_ && opened_ != joined; });
       ++working_;
-      const unsigned joined = opened_;
-      Worker helper(*launch_, seats_--);
+      joined = opened_;
+      invite_after(seat);
+      const bool may_spin = launch_->may_spin;
+      Worker helper(*launch_, seat);
       lock.unlock();
       helper.run();
       lock.lock();
       if (--working_ == 0) work_done_.notify_one();
       lock.unlock();
-      spin_until([&] { return opened_ != joined; });
+      if (may_spin) spin_until([&] { return opened_ != joined; });
     }
   }
 
   std::mutex mutex_;
-  std::condition_variable work_posted_, work_done_;
+  std::condition_variable work_done_;
   Launch* launch_ = nullptr;
-  std::vector<std::thread> helpers_;
+  std::deque<Helper> helpers_;
   int seats_ = 0;
   std::atomic<int> working_{0};
   std::atomic<unsigned> opened_{0};
@@ -134,6 +161,20 @@ void Worker::run() {
     launch_.stopped = true;
   }
   current_worker = outer;
+}
+
+bool Worker::wait_for_rest(std::atomic<long long>& left, long long done) {
+  const auto is_over = [&] { return left == 0; };
+  if (done != 0 && (left -= done) == 0) {
+    const std::lock_guard<std::mutex> lock(launch_.mutex);
+    launch_.progressed.notify_all();
+  }
+  if (launch_.may_spin) spin_until(is_over);
+  while (!is_over() && !interrupted()) {
+    std::unique_lock<std::mutex> lock(launch_.mutex);
+    launch_.progressed.wait_for(lock, ASK_INTERVAL, is_over);
+  }
+  return !launch_.stopped;
 }
 
 bool Worker::interrupted() {

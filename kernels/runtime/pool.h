@@ -2,24 +2,26 @@
 #pragma once
 #include <atomic>
 #include <chrono>
+#include <condition_variable>
 #include <functional>
+#include <memory>
+#include <mutex>
+#include <vector>
 
 namespace runtime {
 
 // What the threads of one launch share.
 struct Launch {
-  static constexpr int MOST_LOOPS = 4;
-  static constexpr int MOST_SLICES = 8;
-  struct alignas(64) Cursor {
-    std::atomic<long long> next{0};
-  };
-
   std::function<void()> kernel;
   std::function<bool()> should_stop;  // Asked now and then, by the calling thread alone.
   int threads = 1;
+  bool may_spin = false;  // Whether each thread has a core, so that a busy wait holds up no other.
   std::atomic<bool> stopped{false};
   std::atomic<bool> out_of_memory{false};
-  Cursor cursors[MOST_LOOPS][MOST_SLICES];
+
+  std::mutex mutex;
+  std::condition_variable progressed;
+  std::vector<std::shared_ptr<void>> objects;
 };
 
 // One thread's part in a launch.
@@ -31,15 +33,28 @@ class Worker {
   void run();
   int threads() const { return launch_.threads; }
   int seat() const { return seat_; }
-  // The shared positions of the kernel's next loop, one for each slice.
-  Launch::Cursor* next_cursors() { return launch_.cursors[loops_++]; }
+
+  // The k-th call gives every thread the same object, which the first to arrive has built.
+  template <class T, class... Arguments>
+  __attribute__((noinline)) T& share(Arguments... arguments) {
+    const std::lock_guard<std::mutex> lock(launch_.mutex);
+    if (shared_ == launch_.objects.size()) {
+      launch_.objects.push_back(std::make_shared<T>(arguments...));
+    }
+    return *static_cast<T*>(launch_.objects[shared_++].get());
+  }
+
+  // Takes `done` items off those that are `left`, and waits until the other threads have done the
+  // rest, whose writes are then visible. Returns false if the launch was interrupted.
+  bool wait_for_rest(std::atomic<long long>& left, long long done);
+
   // Whether to abandon the kernel. Its output is then thrown away.
   __attribute__((noinline)) bool interrupted();
 
  private:
   Launch& launch_;
   const int seat_;
-  int loops_ = 0;
+  std::size_t shared_ = 0;
   std::chrono::steady_clock::time_point last_asked_ = std::chrono::steady_clock::now();
 };
 

@@ -83,11 +83,15 @@ def test_shapes_equal_igraph(shape, both_ways, device):
     np.testing.assert_array_equal(host(gpuconn.bridges(graph)), rows[sorted(oracle.bridges())])
     blocks = gpuconn.biconnected_components(graph)
     np.testing.assert_array_equal(host(blocks.edges), rows)
-    assert (
-        blocks.count
-        == len(igraph.GraphBase.biconnected_components(oracle, False))
-        == len(blocks.sizes)
-    )
+    trees = igraph.GraphBase.biconnected_components(oracle, False)
+    assert blocks.count == len(trees) == len(blocks.sizes)
+    # igraph gives a spanning tree of each block. An edge lies in the one block with both its ends.
+    labels, spanning = host(blocks.labels).astype(np.int64), np.concatenate(trees)
+    np.testing.assert_array_equal(labels, canonical(labels))
+    block = np.repeat(np.arange(len(trees)), list(map(len, trees)))
+    np.testing.assert_array_equal(canonical(labels[spanning]), block)
+    ends = labels[:, None] * edges.n + rows
+    assert np.isin(ends, ends[spanning]).all()
 
 
 def test_keys_do_not_wrap_at_32_bits(device):

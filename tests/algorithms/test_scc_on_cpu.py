@@ -1,21 +1,22 @@
-"""The CPU's shortcuts for SCC, which only large graphs take by themselves."""
+"""The parts of the CPU's search that only large graphs reach by themselves."""
 
 import numpy as np
 import pytest
+import scipy.sparse
 from hypothesis import given, strategies
-from support import canonical, matrix, scipy_labels, shape_edges, small_graphs
+from support import (
+    TIMED_GRAPHS,
+    canonical,
+    matrix,
+    scipy_labels,
+    shape_edges,
+    shape_names,
+    small_graphs,
+)
 
 import gpuconn
-from gpuconn._devices import CPU, Run
-from gpuconn._scc import path_search
-from gpuconn._scc.survey import Survey, survey
-from gpuconn._shapes import Edges, path, uniform
-
-
-def band(n, degree, width, rng):
-    """Edges lead to ids at most `width` away, either way."""
-    sources = rng.integers(0, n, int(n * degree))
-    return Edges(n, sources, (sources + rng.integers(-width, width + 1, sources.size)) % n)
+from gpuconn._scc import tarjan
+from gpuconn._shapes import Edges, uniform
 
 
 def graph_of(edges):
@@ -38,122 +39,104 @@ def check_ordered(edges):
     assert (labels[edges.sources] >= labels[edges.targets]).all()
 
 
-@pytest.fixture
-def tile_outcomes(monkeypatch):
-    """Whether each search of tiles has finished."""
-    outcomes, search = [], path_search._search_tiles
-
-    def spy(*arguments):
-        names = search(*arguments)
-        outcomes.append(names is not None)
-        return names
-
-    monkeypatch.setattr(path_search, "_search_tiles", spy)
-    return outcomes
-
-
-@pytest.mark.parametrize("seed", range(60))
-def test_tiles_of_any_size(seed, monkeypatch):
-    monkeypatch.setattr(path_search, "_EXIT_SHARE", 1)
-    rng = np.random.default_rng(seed)
-    edges = band(int(rng.integers(70, 3000)), rng.uniform(0.8, 6), int(rng.integers(1, 5)), rng)
-    with Run(CPU) as run:
-        names = path_search._search_tiles(run, graph_of(edges)._edges.stored, 32 << seed % 4)
-    expected = scipy_labels(*edges, "strong")
-    np.testing.assert_array_equal(names, np.unique(expected, return_index=True)[1][expected])
-
-
-@pytest.mark.parametrize("threads", [1, 3, 8])
-@pytest.mark.parametrize("degree", [1.6, 3, 7])
-def test_tiles_with_any_thread_count(degree, threads, tile_outcomes, monkeypatch):
-    monkeypatch.setenv("GPUCONN_THREADS", str(threads))
-    check_strong(band(90_001, degree, 40, np.random.default_rng(threads)))
-    assert tile_outcomes == [True]
-
-
-def test_tiles_give_way_when_every_vertex_leaks(tile_outcomes, monkeypatch):
-    """One ring, up the even ids and down the odd ones."""
-    monkeypatch.setenv("GPUCONN_THREADS", "4")
-    stops = np.r_[0:80_000:2, 79_999:0:-2]
-    assert check_strong(Edges(stops.size, stops, np.roll(stops, -1))).count == 1
-    assert tile_outcomes == [False]
-
-
-@given(edges=small_graphs(30))
-def test_the_head_start_on_small_graphs(edges, monkeypatch):
-    monkeypatch.setattr("gpuconn._scc.auto._SMALL", 0)
-    monkeypatch.setattr("gpuconn._scc.auto.SPARSE_DEGREE", 0)
-    monkeypatch.setattr("gpuconn._scc.giant._WALK_DEGREE", 0)
-    monkeypatch.setattr("gpuconn._scc.giant._WALK_SHARE", 1)
+def check_queries(edges, labels, vertices):
     graph = graph_of(edges)
-    labels = check_strong(Edges(*edges)).labels
     assert gpuconn.is_connected(graph, "strong") == (labels.max() == 0)
-    for vertex in range(edges[0]):
+    largest = np.flatnonzero(labels == np.bincount(labels).argmax())
+    np.testing.assert_array_equal(gpuconn.largest_component(graph, "strong"), largest)
+    for vertex in vertices:
         members = gpuconn.component_of(graph, vertex, "strong")
         np.testing.assert_array_equal(members, np.flatnonzero(labels == labels[vertex]))
 
 
-def test_a_hub_upstream_of_the_giant_does_not_hide_it():
-    core = uniform(40_000, 8, np.random.default_rng(0))
-    edges = Edges(core.n + 1, core.sources, core.targets).plus(np.full(99, core.n), np.arange(99))
+def force_layout(monkeypatch, upward, scattered):
+    def layout(graph):
+        return tarjan._Layout(upward, scattered and graph.m > 0)
+
+    monkeypatch.setattr(tarjan, "_sample_layout", layout)
+
+
+@given(
+    edges=small_graphs(30),
+    upward=strategies.booleans(),
+    scattered=strategies.booleans(),
+    min_core=strategies.integers(1, 5),
+    wide=strategies.sampled_from([0, 0.1, 1]),
+)
+def test_cores_sweeps_and_packed_rows(edges, upward, scattered, min_core, wide, monkeypatch):
+    force_layout(monkeypatch, upward, scattered)
+    monkeypatch.setattr(tarjan, "_MIN_CORE_VERTICES", min_core)
+    monkeypatch.setattr(tarjan, "_WIDE_QUEUE_FRACTION", wide)
+    edges = Edges(*edges)
+    check_queries(edges, check_strong(edges).labels, range(edges.n))
+    check_ordered(edges)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_chains_of_large_sccs(seed, monkeypatch):
+    """The stack holds several pieces when a core is looked for, and the sweeps may be cut short."""
+    rng = np.random.default_rng(seed)
+    force_layout(monkeypatch, seed % 2, seed % 3)
+    monkeypatch.setattr(tarjan, "_MAX_SWEEPS", int(rng.integers(1, 9)))
+    monkeypatch.setattr("gpuconn._ops.closure._MOST_LEVELS", int(rng.integers(1, 30)))
+    n, sources, _ = uniform(9000, rng.uniform(1.2, 5), rng)
+    bounds = np.r_[0, np.sort(rng.integers(1, n, 6)), n]
+    part = np.searchsorted(bounds, sources, "right")
+    ends = np.where(rng.random(sources.size) < 0.01, n, bounds[part])
+    edges = Edges(n, sources, rng.integers(bounds[part - 1], ends))
+    edges = edges.shuffled(rng) if seed % 5 else edges
+    check_queries(edges, check_strong(edges).labels, rng.integers(n, size=3))
+    check_ordered(edges)
+
+
+@pytest.mark.parametrize("shape", shape_names())
+def test_shapes_as_if_their_ids_were_scattered(shape, monkeypatch):
+    force_layout(monkeypatch, False, True)
+    check_strong(shape_edges(shape, 40_000))
+    check_ordered(shape_edges(shape, 40_000))
+
+
+@pytest.mark.parametrize("threads", [1, 3, 64])
+def test_sweeps_take_a_wide_giant_with_any_thread_count(threads, monkeypatch):
+    monkeypatch.setenv("GPUCONN_THREADS", str(threads))
+    edges, phases = uniform(600_000, 4, np.random.default_rng(0)), []
+    result = gpuconn.strongly_connected_components(
+        graph_of(edges), progress=lambda phase, *_: phases.append(phase)
+    )
+    np.testing.assert_array_equal(result.labels, scipy_labels(*edges, "strong"))
+    assert phases.count("giant") > 4
+    assert result.stats.settled["giant"] == result.sizes.max()
+
+
+def test_a_root_upstream_of_the_giant_does_not_hide_it():
+    _, sources, targets = uniform(40_000, 8, np.random.default_rng(0))
+    ends = np.array([0, 40_001])
+    edges = Edges(40_002, sources + 1, targets + 1).plus(ends, np.array([5, 5]))
     result = check_strong(edges)
     assert result.stats.settled["giant"] == result.sizes.max() > 39_000
-    assert gpuconn.component_of(graph_of(edges), core.n, "strong").tolist() == [core.n]
-
-
-def test_an_scc_downstream_does_not_replace_the_giant():
-    """The hub's first edge leads to a part that the walk cannot come back from."""
-    rng = np.random.default_rng(0)
-    trap, core = uniform(4000, 8, rng), uniform(36_000, 8, rng)
-    edges = Edges(40_000, trap.sources, trap.targets).plus(np.full(99, 4000), np.arange(99))
-    result = check_strong(edges.plus(core.sources + 4000, core.targets + 4000))
-    assert result.stats.settled["giant"] == result.sizes.max() > 35_000
-
-
-@pytest.mark.parametrize("degree", [1.8, 2, 3])
-def test_sweeps_take_a_slowly_growing_giant_among_scattered_ids(degree, monkeypatch):
-    sizes, search = [], path_search._search_whole
-
-    def spy(run, graph, plan, giant, numbered):
-        sizes.append(giant.joined.size)
-        return search(run, graph, plan, giant, numbered)
-
-    monkeypatch.setattr(path_search, "_search_whole", spy)
-    result = check_strong(uniform(200_000, degree, np.random.default_rng(0)))
-    assert sizes[0] > 0.9 * result.sizes.max() > 50_000
-
-
-@given(edges=small_graphs(30), upward=strategies.booleans())
-def test_the_plain_search_on_small_graphs(edges, upward, monkeypatch):
-    plan = Survey(leans_upward=upward, is_one_way=True, is_regular=True)
-    monkeypatch.setattr("gpuconn._scc.auto.survey", lambda *_: plan)
-    check_strong(Edges(*edges))
-    check_ordered(Edges(*edges))
-
-
-@pytest.mark.parametrize("upward", [True, False])
-def test_ids_in_topological_order_need_no_search(upward):
-    n, *ends = uniform(50_001, 3, np.random.default_rng(0))
-    low, high = np.sort(ends, axis=0)
-    edges = Edges(n, *((low, high) if upward else (high, low))).plus(np.arange(n), np.arange(n))
-    assert check_strong(edges).stats.settled == {"ordered ids": n}
-    check_ordered(edges)
-
-
-@pytest.mark.parametrize("upward", [True, False])
-@pytest.mark.parametrize("turn", [0, 31, 20_000, 49_999])
-def test_one_edge_against_the_order_is_found(turn, upward):
-    n, low, high = path(50_001).plus(np.array([turn + 1]), np.array([turn]))
-    edges = Edges(n, *((low, high) if upward else (high, low)))
-    assert check_strong(edges).count == n - 1
-    check_ordered(edges)
 
 
 @pytest.mark.parametrize(
-    ("shape", "is_regular"),
-    [("pairs", True), ("ordered_tree", True), ("road", False), ("ring", False), ("random", False)],
+    ("shape", "upward", "scattered"),
+    [
+        ("ascending", True, False),
+        ("descending", False, False),
+        ("two_roots", None, False),
+        ("road", None, False),
+        ("ring", None, True),
+    ],
 )
-def test_the_survey_tells_regular_graphs(shape, is_regular):
-    with Run(CPU) as run:
-        plan = survey(run, shape_edges(shape, 60_000).graph()._edges.stored)
-    assert plan.is_regular == is_regular
+def test_the_sample_tells_how_ids_are_laid_out(shape, upward, scattered):
+    layout = tarjan._sample_layout(graph_of(shape_edges(shape, 900_000))._edges.stored)
+    assert layout.is_scattered == scattered
+    assert upward is None or layout.leans_upward == upward
+
+
+@pytest.mark.skipif(not TIMED_GRAPHS.is_dir(), reason="no folder of real graphs")
+def test_the_timed_real_graphs_have_their_published_counts():
+    rows = [line.split("\t") for line in (TIMED_GRAPHS / "credits.tsv").read_text().splitlines()]
+    for name, _, _, _, strong, largest, weak, *_ in rows[1:]:
+        graph = scipy.sparse.load_npz(TIMED_GRAPHS / f"{name}.npz")
+        result = gpuconn.strongly_connected_components(graph)
+        found = result.count, result.sizes.max(), gpuconn.connected_components(graph).count
+        assert found == (int(strong), int(largest), int(weak)), name

@@ -10,7 +10,6 @@ from support import host, python, scipy_labels, shape_edges, size_for
 import gpuconn
 from gpuconn._devices import CPU, Run
 from gpuconn._devices.choice import named
-from gpuconn._devices.cpu import thread_count
 
 
 def test_calls_from_several_threads_share_a_graph(device):
@@ -31,25 +30,6 @@ def test_a_forked_child_gets_the_same_labels():
         signal.alarm(120)
         os._exit(int((gpuconn.strongly_connected_components(graph).labels != expected).any()))
     assert os.waitpid(child, 0)[1] == 0
-
-
-def test_thread_count_follows_the_setting(monkeypatch):
-    monkeypatch.setenv("GPUCONN_THREADS", "5")
-    assert thread_count() == 5
-    monkeypatch.setenv("GPUCONN_THREADS", "none")
-    with pytest.raises(ValueError, match="GPUCONN_THREADS must be a whole number"):
-        thread_count()
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="needs CPU affinity")
-def test_subprocess_follows_its_affinity():
-    code = """if True:
-        import os
-        os.environ.pop("GPUCONN_THREADS", None)
-        os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
-        from gpuconn._devices.cpu import thread_count
-        print(thread_count())"""
-    assert python(code) == "1\n"
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,12 @@ from bench.report import Settings
 
 
 def test_it_writes_its_table_json_and_chart(tmp_path):
-    suites = [f"--suite={name}" for name in ("speed", "queries", "memory", "growth")]
+    suites = [f"--suite={name}" for name in ("real", "speed", "queries", "memory", "growth")]
+    (tmp_path / "graphs").mkdir()
+    (tmp_path / "graphs" / "loop.txt").write_text("0 1\n1 2\n2 0\n2 3\n")
+    (tmp_path / "graphs" / "credits.tsv").write_text("graph\n")
     options = [
+        f"--graphs={tmp_path / 'graphs'}",
         "-n",
         1000,
         "--repeats",
@@ -27,6 +31,11 @@ def test_it_writes_its_table_json_and_chart(tmp_path):
     assert done.returncode == 0, done.stderr
     results = json.loads((tmp_path / "results.json").read_text())
     assert {row["graph"] for row in results["suites"]["speed"]} == {"road", "flights.csv"}
+    assert {(row["graph"], row.get("order")) for row in results["suites"]["real"]} == {
+        *(("loop.txt", order) for order in ("published", "reversed", "shuffled")),
+        ("least", None),
+        ("geometric mean", None),
+    }
     assert results["machine"]["scipy"] in (tmp_path / "results.md").read_text()
     assert (tmp_path / "speed.png").read_bytes().startswith(b"\x89PNG")
 

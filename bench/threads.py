@@ -1,0 +1,56 @@
+"""What 64 threads cost in memory and processor time, beside two. It needs no more cores."""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+import gpuconn
+
+from .report import Row, Settings, target
+from .scale import peak_growth
+from .speed import OURS
+from .timing import shape_graph
+
+_FEW, _MANY = 2, 64
+_LIMITS = {"MiB": 1.15, "processor ms": 1.5}
+
+
+def _measure(threads: int, problem: str, path: Path, repeats: int) -> list[float]:
+    """Each call has a new process, whose heap holds no freed memory to hide in."""
+    environment = os.environ | {"GPUCONN_THREADS": str(threads), "OPENBLAS_NUM_THREADS": "1"}
+    command = [sys.executable, "-m", __name__, problem, str(path)]
+    runs = [json.loads(subprocess.check_output(command, env=environment)) for _ in range(repeats)]
+    return [statistics.median(values) for values in zip(*runs, strict=True)]
+
+
+def run(settings: Settings) -> list[Row]:
+    rng, graph = np.random.default_rng(1), shape_graph("random", settings.n)
+    names = rng.integers(1 << 62, size=settings.n)
+    src, dst = rng.choice(names, (2, 8 * settings.n))
+    np.savez(settings.scratch / "named edges", src=src, dst=dst)
+    np.savez(settings.scratch / "random", indptr=graph.indptr.astype("i4"), indices=graph.indices)
+    rows = []
+    for name in ("named edges", "random"):
+        for problem in ("strong", "weak", "points"):
+            path = settings.scratch / f"{name}.npz"
+            figures = [_measure(count, problem, path, settings.repeats) for count in (_FEW, _MANY)]
+            for (measure, most), few, many in zip(_LIMITS.items(), *figures, strict=True):
+                row = {"graph": name, "problem": problem, "measure": measure}
+                row |= {f"{_FEW} threads": few, f"{_MANY} threads": many, "ratio": many / few}
+                rows.append(row | target(many / few, most=most))
+    return rows
+
+
+if __name__ == "__main__":
+    solve, arrays = OURS[sys.argv[1]], dict(np.load(sys.argv[2]))
+    build = gpuconn.Graph.from_named_edges if "src" in arrays else gpuconn.Graph.from_csr
+    solve(gpuconn.Graph.from_named_edges([0], [1]))
+    started = time.process_time()
+    peak = peak_growth(lambda: solve(build(**arrays)))
+    print(json.dumps([peak / 2**20, 1e3 * (time.process_time() - started)]))
