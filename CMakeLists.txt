@@ -8,7 +8,8 @@ find_package(Python REQUIRED COMPONENTS Interpreter Development.SABIModule)
 find_package(Threads REQUIRED)
 
 # Each kernel file gets a translation unit that includes it and registers its kernels by name.
-file(GLOB kernel_files CONFIGURE_DEPENDS kernels/*.cu kernels/host/*.cpp)
+file(GLOB kernel_files CONFIGURE_DEPENDS kernels/*/*.cu kernels/*/*.cpp)
+list(FILTER kernel_files EXCLUDE REGEX "/runtime/[^/]*$")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${kernel_files})
 foreach(path IN LISTS kernel_files)
   file(READ ${path} source)

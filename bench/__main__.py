@@ -1,12 +1,13 @@
 """Runs suites, prints their tables, and writes results.md, results.json and the charts."""
 
 import re
+import sys
 import tempfile
 from pathlib import Path
 
 import click
 
-from gpuconn._shapes import SHAPES
+from gpuconn._io.shapes import SHAPES
 
 from . import counts, figures, ranks, reading, real, scale, speed, threads
 from .report import Settings, machine, save, table
@@ -28,6 +29,7 @@ SUITES = {
     "figures": figures.run,
     "huge": scale.run_huge,
 }
+_READ_PROC = ("memory", "threads", "reading", "ranks")
 
 
 @click.command()
@@ -85,6 +87,9 @@ def main(
         settings = Settings(n, repeats, chosen, list(files), output, Path(scratch), real_graphs)
         for suite in suites or [name for name in SUITES if name != "huge"]:
             print(f"\n## {suite}\n", flush=True)
+            if suite in _READ_PROC and sys.platform != "linux":
+                print("skipped, since it reads Linux's /proc")
+                continue
             rows = SUITES[suite](settings)
             print(table(rows) if rows else "", flush=True)
             save(output, suite, rows)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import gpuconn
-from gpuconn._shapes import SHAPES, WIDE
+from gpuconn._io.shapes import SHAPES, WIDE
 
 from .hard_shapes import HARD
 from .report import Row, Settings

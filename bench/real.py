@@ -53,7 +53,8 @@ def _serial_share(problem: str, matrix: Any) -> float:
 
 
 def _against_scipy(name: str, order: str, matrix: Any, repeats: int) -> list[Row]:
-    rows, labels = {}, {}
+    rows: dict[str, Row] = {}
+    labels = {}
     for problem, (least, _) in _TARGETS.items():
         connection = "weak" if problem == "weak" else "strong"
         peer_call = partial(csgraph.connected_components, matrix, connection=connection)

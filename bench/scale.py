@@ -1,4 +1,4 @@
-"""Peak memory, growth at ten times the size, and a graph of more than 2^31 edges."""
+"""MaxReducer memory, growth at ten times the size, and a graph of more than 2^31 edges."""
 
 import statistics
 import subprocess
@@ -13,7 +13,7 @@ from scipy.sparse import csgraph
 
 import gpuconn
 from gpuconn._cli.verify import canonical
-from gpuconn._shapes import WIDE
+from gpuconn._io.shapes import WIDE
 
 from .report import Row, Settings, target
 from .speed import OURS

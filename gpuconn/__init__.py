@@ -2,24 +2,52 @@
 
 # Every `import networkx` imports this package for its backend's description, so the public names
 # are loaded at their first use.
+import sys as _sys
 from importlib import import_module as _import_module
+from types import ModuleType as _ModuleType
 from typing import TYPE_CHECKING
 from typing import Any as _Any
 
 __version__ = "0.1.0"
 
+
+def _load_public_names() -> None:
+    api = _import_module("._api", __name__)
+    public = {name: getattr(api, name) for name in api.__all__}
+    public["read"] = _import_module("._io.read", __name__).read
+    globals().update(public, __all__=sorted(public))
+
+
+def _forward(old: str, new: str) -> None:
+    """Lets pickles of format version 1 find what they name in a module that has moved."""
+
+    def find(name: str) -> _Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(_import_module(new, __name__), name)
+
+    module = _sys.modules[__name__ + old] = _ModuleType(__name__ + old)
+    vars(module)["__getattr__"] = find
+
+
+_forward("._graph", "._api.graph")
+_forward("._results", "._api.results")
+_forward("._condensation", "._api.condensation")
+_forward("._ops", "._primitives")
+_forward("._ops.csr", "._primitives.csr")
+
 if TYPE_CHECKING:
     from . import csgraph as csgraph
     from . import mpi as mpi
     from ._api import *  # noqa: F403
+    from ._io.read import read as read
 else:
 
     def __getattr__(name: str) -> _Any:
         if name in ("csgraph", "mpi"):
             return _import_module(f".{name}", __name__)
         if name == "__all__" or not name.startswith("_"):
-            api = _import_module("._api", __name__)
-            globals().update({key: getattr(api, key) for key in ("__all__", *api.__all__)})
+            _load_public_names()
             if name in globals():
                 return globals()[name]
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

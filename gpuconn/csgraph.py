@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from . import _components, _matrices
+from ._algorithms.scc.auto import reverse_topological_labels
+from ._api import components, matrices
+from ._api.graph import Graph, solve
 from ._devices.arrays import as_array, device_of, is_on_gpu
-from ._graph import Graph, solve
-from ._scc.order import sinks_first
 
 __all__ = ["connected_components"]
 
@@ -18,7 +18,7 @@ def _edge_pattern(csgraph: Any) -> Any:
     """A matrix whose edges by gpuconn's rules are those of `csgraph` by SciPy's."""
     if hasattr(csgraph, "to_scipy_sparse"):  # The pydata `sparse` package.
         return csgraph.to_scipy_sparse()
-    if _matrices.is_sparse(csgraph):
+    if matrices.is_sparse(csgraph):
         return csgraph
     if isinstance(csgraph, np.ma.MaskedArray):
         return ~np.ma.getmaskarray(csgraph)
@@ -54,7 +54,9 @@ def connected_components(
     graph = csgraph if isinstance(csgraph, Graph) else Graph.from_matrix(_edge_pattern(csgraph))
     if directed and graph.directed and graph.num_vertices and connection.lower() == "strong":
         if not return_labels:
-            return _components.strongly_connected_components(graph).count
-        return solve(graph, None, None, lambda run, checked: sinks_first(run, checked._edges))
-    weak = _components.connected_components(graph)
+            return components.strongly_connected_components(graph).count
+        return solve(
+            graph, None, None, lambda run, checked: reverse_topological_labels(run, checked._edges)
+        )
+    weak = components.connected_components(graph)
     return (weak.count, weak.labels) if return_labels else weak.count

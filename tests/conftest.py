@@ -3,11 +3,14 @@ import sys
 
 import hypothesis
 import pytest
-from support import HAS_GPU, ROOT, SIMULATOR
+
+pytest.register_assert_rewrite("support")
+from support import HAS_CUDA, HAS_GPU, ROOT, SIMULATOR  # noqa: E402
 
 sys.path.append(str(ROOT))  # For bench's shapes. Last, so that the installed package is tested.
-if not HAS_GPU:
+if HAS_CUDA and not HAS_GPU:
     sys.path.insert(0, str(SIMULATOR))
+collect_ignore = [] if HAS_CUDA else ["devices/test_cuda_device.py", "devices/test_simulator.py"]
 
 hypothesis.settings.register_profile(
     "seeded",
@@ -22,11 +25,15 @@ hypothesis.settings.load_profile("seeded")
 
 @pytest.fixture(params=["cpu", "cuda"])
 def device(request):
+    if request.param == "cuda":
+        request.getfixturevalue("cupy")
     return request.param
 
 
 @pytest.fixture
 def cupy():
+    if not HAS_CUDA:
+        pytest.skip("needs CUDA's compiler")
     import cupy
 
     return cupy

@@ -12,6 +12,8 @@ import scipy.sparse
 from hypothesis import strategies
 from scipy.sparse import csgraph
 
+import gpuconn
+
 ROOT = Path(__file__).resolve().parents[1]
 SIMULATOR = ROOT / "tests" / "simulator"
 REAL_GRAPHS = ROOT.parent / "shared" / "graphs"
@@ -28,7 +30,9 @@ def _has_gpu():
         return False
 
 
-HAS_GPU = "GPUCONN_TEST_SIMULATOR" not in os.environ and _has_gpu()
+# NVRTC, which the simulator needs, exists on Linux but not on macOS.
+HAS_CUDA = sys.platform == "linux" and "GPUCONN_TEST_CPU_ONLY" not in os.environ
+HAS_GPU = HAS_CUDA and "GPUCONN_TEST_SIMULATOR" not in os.environ and _has_gpu()
 
 
 def host(array):
@@ -53,6 +57,28 @@ def scipy_labels(n, sources, targets, connection):
     return canonical(csgraph.connected_components(matrix(n, sources, targets), True, connection)[1])
 
 
+def _solve(graph, connection, method, **options):
+    if connection == "strong":
+        return gpuconn.strongly_connected_components(graph, method, **options)
+    return gpuconn.connected_components(graph, method)
+
+
+def check_components(edges, connection, method, device, **options):
+    n, sources, targets = edges
+    graph = gpuconn.Graph.from_edges(sources, targets, n, device=device)
+    result, expected = (
+        _solve(graph, connection, method, **options),
+        scipy_labels(*edges, connection),
+    )
+    assert result.labels.dtype == np.int32
+    np.testing.assert_array_equal(host(result.labels), expected)
+    np.testing.assert_array_equal(host(result.sizes), np.bincount(expected))
+    assert result.count == expected.max() + 1
+    assert sum(result.stats.settled.values()) == n
+    assert min(result.stats.settled.values()) > 0
+    return result
+
+
 def networkx_graph(n, sources, targets, kind=nx.Graph):
     graph = kind()
     graph.add_nodes_from(range(n))
@@ -62,14 +88,14 @@ def networkx_graph(n, sources, targets, kind=nx.Graph):
 
 def shape_edges(name, n, seed=1):
     from bench.hard_shapes import HARD
-    from gpuconn._shapes import SHAPES
+    from gpuconn._io.shapes import SHAPES
 
     return (SHAPES | HARD)[name](n, np.random.default_rng(seed))
 
 
 def shape_names():
     from bench.hard_shapes import HARD
-    from gpuconn._shapes import SHAPES
+    from gpuconn._io.shapes import SHAPES
 
     return [*SHAPES, *HARD]
 
@@ -98,6 +124,8 @@ def environment(simulated=False, **variables):
 
 
 def run(*command, simulated=False, env=None, **options):
+    if simulated and not HAS_CUDA:
+        pytest.skip("needs CUDA's compiler")
     options = {"capture_output": True, "text": True, "timeout": 600} | options
     return subprocess.run(
         list(map(str, command)), env=environment(simulated, **env or {}), **options

@@ -7,13 +7,13 @@ import click
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _biconnected, _components, _queries
+from .._api import biconnected, components, queries
+from .._api.graph import Graph
+from .._api.results import Components, Stats
 from .._devices import CPU, Progress
 from .._devices.arrays import move
-from .._graph import Graph
 from .._io.write_graph import GRAPH_SUFFIXES, own_ids, write_graph
 from .._io.write_table import TABLE_SUFFIXES, Columns, write_table
-from .._results import Components, Stats
 from . import options
 from .errors import note
 from .job import Flags, Job
@@ -63,7 +63,7 @@ def _decompose(
     if flags.get("verify"):
         from .verify import verify
 
-        verify(job.graph, result, is_strong=function is _components.strongly_connected_components)
+        verify(job.graph, result, is_strong=function is components.strongly_connected_components)
         job.facts["verified"] = True
     vertices = np.arange(result.labels.size)
     _write(job, lambda: {"vertex": own_ids(job.graph, vertices), "component": result.labels})
@@ -77,7 +77,7 @@ def _distributed(flags: Flags, connection: str) -> int:
 
 
 @click.command()
-@options.components(_components.STRONG_METHODS)
+@options.components(components.STRONG_METHODS)
 def scc(**flags: Any) -> int:
     """Strongly connected components.
 
@@ -89,12 +89,12 @@ def scc(**flags: Any) -> int:
     if flags["mpi"]:
         return _distributed(flags, "strong")
     keywords = {name: flags[name] for name in ("method", "seed", "sources")}
-    _decompose(flags, "components", _components.strongly_connected_components, **keywords)
+    _decompose(flags, "components", components.strongly_connected_components, **keywords)
     return 0
 
 
 @click.command()
-@options.components(_components.WEAK_METHODS)
+@options.components(components.WEAK_METHODS)
 def cc(**flags: Any) -> int:
     """Connected components; weak ones, if the graph is directed.
 
@@ -105,7 +105,7 @@ def cc(**flags: Any) -> int:
     """
     if flags["mpi"]:
         return _distributed(flags, "weak")
-    _decompose(flags, "components", _components.connected_components, method=flags["method"])
+    _decompose(flags, "components", components.connected_components, method=flags["method"])
     return 0
 
 
@@ -118,7 +118,7 @@ def two_edge(**flags: Any) -> None:
 
     Example: gpuconn 2ecc roads.gr -o labels.tsv
     """
-    _decompose(flags, "components", _biconnected.two_edge_connected_components)
+    _decompose(flags, "components", biconnected.two_edge_connected_components)
 
 
 @click.command()
@@ -131,8 +131,8 @@ def bicc(**flags: Any) -> None:
     Example: gpuconn bicc grid.graph -o blocks.csv
     """
 
-    def labelled(graph: Graph, progress: Progress | None) -> tuple[_biconnected.Blocks, Any]:
-        blocks = _biconnected.biconnected_components(graph, progress=progress).to("cpu")
+    def labelled(graph: Graph, progress: Progress | None) -> tuple[biconnected.Blocks, Any]:
+        blocks = biconnected.biconnected_components(graph, progress=progress).to("cpu")
         return blocks, blocks.sizes
 
     job = Job(flags, TABLE_SUFFIXES)
@@ -150,7 +150,7 @@ def bridges(**flags: Any) -> None:
     Example: gpuconn bridges cables.csv --multigraph -o -
     """
     job = Job(flags, TABLE_SUFFIXES)
-    edges = job.solve(_on_host(_biconnected.bridges))
+    edges = job.solve(_on_host(biconnected.bridges))
     _write(job, lambda: _edge_columns(job, edges))
     job.finish({"bridges": f"{len(edges):,}"}, count=len(edges), method="skeleton")
 
@@ -164,7 +164,7 @@ def articulation_points(**flags: Any) -> None:
     Example: gpuconn articulation-points network.csv -o points.csv
     """
     job = Job(flags, TABLE_SUFFIXES)
-    points = job.solve(_on_host(_biconnected.articulation_points))
+    points = job.solve(_on_host(biconnected.articulation_points))
     _write(job, lambda: {"vertex": own_ids(job.graph, points)})
     job.finish({"articulation points": f"{points.size:,}"}, count=points.size, method="skeleton")
 
@@ -178,7 +178,7 @@ def is_connected(connection: str, **flags: Any) -> int:
     Example: gpuconn is-connected web.txt --connection strong
     """
     job = Job(flags)
-    answer = job.solve(lambda g, progress: _queries.is_connected(g, connection, progress=progress))
+    answer = job.solve(lambda g, progress: queries.is_connected(g, connection, progress=progress))
     lines = {"connection": connection, "connected": "yes" if answer else "no"}
     job.finish(
         lines, connection=connection, connected=answer, count=1 if answer else None, method="auto"
@@ -198,7 +198,7 @@ def largest(connection: str, **flags: Any) -> None:
     Example: gpuconn largest web.txt.gz --connection strong -o core.parquet
     """
     job = Job(flags, GRAPH_SUFFIXES)
-    vertices = job.solve(_on_host(_queries.largest_component, connection))
+    vertices = job.solve(_on_host(queries.largest_component, connection))
     if flags["output"] is not None:
         write_graph(flags["output"], job.graph.subgraph(vertices), note)
     lines = {"connection": connection, "largest": f"{vertices.size:,} vertices"}

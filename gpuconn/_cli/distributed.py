@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from .._io.read import input_files
+from .._io.formats import input_files
 from .._mpi import dataset, reading
 from .._mpi.calls import decompose
 from .._mpi.exchange import Route, Team, owners

@@ -9,12 +9,12 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
+from .._api.graph import Graph
 from .._devices import Progress
 from .._devices.choice import named, on_device
-from .._graph import Graph
+from .._io.formats import input_files, read_graph
 from .._io.model import ReadOptions
 from .._io.output import check_destination
-from .._io.read import input_files, read_graph
 from .errors import note
 
 T = TypeVar("T")

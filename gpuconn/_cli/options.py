@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
+from .._api.queries import CONNECTIONS
 from .._devices import MAX_VERTICES
 from .._devices.threads import MAX_THREADS
-from .._io.read import FORMATS
-from .._queries import CONNECTIONS
+from .._io.formats import FORMATS
 
 Decorator = Callable[[Any], Any]
 

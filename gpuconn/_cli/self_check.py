@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _api as api
-from .._components import STRONG_METHODS, WEAK_METHODS
+from .._api.components import STRONG_METHODS, WEAK_METHODS
 from .._devices import CPU
 from .._devices.arrays import move
 from .verify import canonical

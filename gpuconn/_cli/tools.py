@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from .. import _shapes
 from .._devices.choice import gpu, gpu_count
 from .._devices.threads import thread_count
+from .._io import shapes
 from .._io.model import check_memory
 from .._io.output import check_destination
 from .._io.write_graph import GRAPH_SUFFIXES, write_graph
@@ -40,9 +40,9 @@ def convert(paths: tuple[str, ...], **flags: Any) -> None:
     job.finish({})
 
 
-@click.command(epilog=f"Wide shapes: {', '.join(_shapes.WIDE)}. Deep: {', '.join(_shapes.DEEP)}.")
-@click.argument("shape", type=click.Choice(list(_shapes.SHAPES)), metavar="SHAPE")
-@click.argument("n", type=click.IntRange(1, _shapes.LARGEST))
+@click.command(epilog=f"Wide shapes: {', '.join(shapes.WIDE)}. Deep: {', '.join(shapes.DEEP)}.")
+@click.argument("shape", type=click.Choice(list(shapes.SHAPES)), metavar="SHAPE")
+@click.argument("n", type=click.IntRange(1, shapes.LARGEST))
 @click.option(
     "-o", "--output", required=True, metavar="FILE", help=f"One of {', '.join(GRAPH_SUFFIXES)}."
 )
@@ -54,8 +54,8 @@ def generate(shape: str, n: int, seed: int, **flags: Any) -> None:
     Example: gpuconn generate kron 1000000 -o kron.npz
     """
     check_destination(flags["output"], GRAPH_SUFFIXES, [])
-    check_memory(shape, f"{n:,} vertices", n * _shapes.BYTES_PER_VERTEX[shape])
-    graph = _shapes.generate(shape, n, seed)
+    check_memory(shape, f"{n:,} vertices", n * shapes.BYTES_PER_VERTEX[shape])
+    graph = shapes.generate(shape, n, seed)
     write_graph(flags["output"], graph, note)
     print_summary(flags, {"vertices": graph.num_vertices, "edges": graph.num_edges}, {})
 

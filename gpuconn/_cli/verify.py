@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._graph import Graph
+from .._api.graph import Graph
+from .._api.results import Components
 from .._io.write_graph import own_ids
-from .._results import Components
 
 
 def canonical(labels: NDArray[Any]) -> NDArray[Any]:

@@ -1,4 +1,4 @@
-"""What a device offers, and Python's side of the structs in kernels/core/types.cuh."""
+"""What a device offers, and Python's side of the structs in kernels/operators/types.cuh."""
 
 from abc import ABC, abstractmethod
 from contextlib import AbstractContextManager
@@ -48,6 +48,8 @@ class Device(ABC):
     name: str
     is_gpu: bool
     sweeps_per_read: int  # How many sweeps a host loop queues before it looks at their counters.
+    hooks_by_id: bool  # So that a root of union-find is its smallest vertex. See HOOK_BY_HASH.
+    min_parallel_items: int  # One thread is done with fewer before a parallel launch would be.
     xp: ModuleType  # NumPy or CuPy.
 
     @abstractmethod

@@ -13,7 +13,7 @@ from .signatures import kernel
 T = TypeVar("T")
 
 # Vertices plus edges. The CPU has finished a smaller graph before a GPU has started up.
-GPU_WORTHWHILE = 20_000_000
+MIN_GPU_WORK = 20_000_000
 
 
 def _first_line(error: Exception) -> str:
@@ -84,7 +84,7 @@ def on_device(name: str | None, home: Device, work: int, job: Callable[[Device],
     """Run `job` on the named device. "auto" tries a GPU where that pays, and then the CPU."""
     if name != "auto":
         return job(named(name, home))
-    if not home.is_gpu and work < GPU_WORTHWHILE:
+    if not home.is_gpu and work < MIN_GPU_WORK:
         return job(CPU)
     try:
         device = named("cuda", home)

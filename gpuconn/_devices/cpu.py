@@ -11,8 +11,8 @@ from .base import Array, Device
 from .signatures import Kernel
 from .threads import thread_count
 
-_WORK_PER_THREAD = 8192  # Less than this is over before another thread has arrived.
-_HUGE_PAGE = 2 << 20
+_MIN_WORK_PER_THREAD = 8192  # Less than this is over before another thread has arrived.
+_HUGE_PAGE_BYTES = 2 << 20
 _ALWAYS_CURRENT = nullcontext()
 
 
@@ -20,6 +20,8 @@ class CpuDevice(Device):
     name = "cpu"
     is_gpu = False
     sweeps_per_read = 1
+    hooks_by_id = True
+    min_parallel_items = 16_384
     xp = np
 
     def __init__(self, sharers: int = 1) -> None:
@@ -29,15 +31,18 @@ class CpuDevice(Device):
         return _ALWAYS_CURRENT
 
     def empty(self, count: int, dtype: DTypeLike) -> Array:
-        if count < _HUGE_PAGE // 8 or (size := count * np.dtype(dtype).itemsize) < _HUGE_PAGE:
+        if (
+            count < _HUGE_PAGE_BYTES // 8
+            or (size := count * np.dtype(dtype).itemsize) < _HUGE_PAGE_BYTES
+        ):
             return np.empty(count, dtype)
         # NumPy asks for huge pages from 4 MiB up, but only whole aligned stretches can get them.
-        raw = np.empty(size + -size % _HUGE_PAGE + _HUGE_PAGE, np.uint8)
-        start = -raw.ctypes.data % _HUGE_PAGE
+        raw = np.empty(size + -size % _HUGE_PAGE_BYTES + _HUGE_PAGE_BYTES, np.uint8)
+        start = -raw.ctypes.data % _HUGE_PAGE_BYTES
         return raw[start : start + size].view(dtype)
 
     def threads_for(self, kernel: Kernel, work: int) -> int:
-        wanted = 1 if kernel.is_serial else work // _WORK_PER_THREAD
+        wanted = 1 if kernel.is_serial else work // _MIN_WORK_PER_THREAD
         return min(wanted, thread_count(self._sharers)) if wanted > 1 else 1
 
     def launch(self, kernel: Kernel, work: int, arguments: tuple[Any, ...]) -> None:

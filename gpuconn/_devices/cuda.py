@@ -39,6 +39,8 @@ def source_of(path: Path) -> str:
 class CudaDevice(Device):
     is_gpu = True
     sweeps_per_read = 4
+    hooks_by_id = False
+    min_parallel_items = 0
 
     def __init__(self, index: int) -> None:
         import cupy

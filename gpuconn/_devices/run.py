@@ -12,7 +12,7 @@ from .signatures import kernel
 
 Progress: TypeAlias = Callable[[str, int, int], object]
 
-_COUNTER_SLAB = 512  # Counters are zeroed this many at a time, since each zeroing is a launch.
+_COUNTERS_PER_SLAB = 512  # Counters are zeroed this many at a time, since each zeroing is a launch.
 
 
 class Run:
@@ -29,7 +29,7 @@ class Run:
         self._progress = progress
         self._total = total
         self._slab: Array = None
-        self._slab_used = _COUNTER_SLAB
+        self._slab_used = _COUNTERS_PER_SLAB
 
     def __enter__(self) -> Self:
         self._active = self.device.activate()
@@ -88,9 +88,9 @@ class Run:
 
     def counters(self, count: int = 1) -> Array:
         """Fresh int64 zeros on the device."""
-        if self._slab_used + count > _COUNTER_SLAB:
+        if self._slab_used + count > _COUNTERS_PER_SLAB:
             self.launches += 1
-            self._slab = self.device.xp.zeros(max(count, _COUNTER_SLAB), np.int64)
+            self._slab = self.device.xp.zeros(max(count, _COUNTERS_PER_SLAB), np.int64)
             self._slab_used = 0
         self._slab_used += count
         return self._slab[self._slab_used - count : self._slab_used]

@@ -60,12 +60,12 @@ def _parse(declaration: str) -> Parameter:
 
 @functools.cache
 def _structs() -> dict[str, str]:
-    return dict(_STRUCT.findall((KERNEL_DIR / "core" / "types.cuh").read_text("utf-8")))
+    return dict(_STRUCT.findall((KERNEL_DIR / "operators" / "types.cuh").read_text("utf-8")))
 
 
 @functools.cache
 def _declarations() -> dict[str, tuple[Path, str, str]]:
-    paths = [*KERNEL_DIR.glob("*.cu"), *KERNEL_DIR.glob("host/*.cpp")]
+    paths = [*KERNEL_DIR.glob("*/*.cu"), *KERNEL_DIR.glob("*/*.cpp")]
     return {
         name: (path, kind, parameters)
         for path in paths

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._graph import Graph
+from .._api.graph import Graph
 from .model import (
     FileError,
     ReadOptions,

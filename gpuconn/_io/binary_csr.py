@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._graph import Graph
+from .._api.graph import Graph
 from .model import ReadOptions, check_vertex_count, each_edge_once, from_offsets, from_positions
 from .source import Source
 

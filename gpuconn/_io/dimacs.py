@@ -2,7 +2,7 @@
 
 import re
 
-from .._graph import Graph
+from .._api.graph import Graph
 from .model import ReadOptions, check_vertex_count, from_positions
 from .scanner import Line, RowLayout, check_row_count, content_lines, scan_rows
 from .source import Source
@@ -29,9 +29,9 @@ def read(source: Source, options: ReadOptions) -> Graph:
     n, m = int(problem[2]), int(problem[3])
     check_vertex_count(source.name, n, source.line_at(header.start))
     tag, directed = _TAGGED.get(problem[1].lower(), ("", False))
-    layout = RowLayout(most_width=2, comment=ord("c"), lowest=1, highest_source=n, highest_target=n)
+    layout = RowLayout(max_width=2, comment=ord("c"), lowest=1, highest_source=n, highest_target=n)
     if tag:
-        layout = layout._replace(source=1, target=2, least_width=3, most_width=4, tag=ord(tag))
+        layout = layout._replace(source=1, target=2, min_width=3, max_width=4, tag=ord(tag))
     sources, targets, _ = scan_rows(source, layout, header.end)
     check_row_count(source, header, m, sources.size, "edges")
     return from_positions(options, sources, targets, n, 1, directed)

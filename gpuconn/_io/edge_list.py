@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from .._graph import Graph
+from .._api.graph import Graph
 from .model import FileError, ReadOptions, from_columns
 from .scanner import (
     Fault,
@@ -27,7 +27,7 @@ from .scanner import (
     shown,
     wrong_width,
 )
-from .source import COMPRESSED_SUFFIXES, SAMPLE, Source, as_text, as_utf8, load
+from .source import COMPRESSED_SUFFIXES, SAMPLE_BYTES, Source, as_text, as_utf8, load
 from .table_layout import BLANKS, TableLayout, is_comment, sniff, split_blanks, split_cells
 
 _INTEGER = r"^(0|-?[1-9][0-9]{0,19})$"
@@ -198,7 +198,7 @@ def _read_ends(source: Source, options: ReadOptions) -> list[Any]:
 
 def check_promised_edges(source: Source, found: int) -> None:
     """Against SNAP's comment, which in its undirected files may count each edge twice."""
-    promised = _SNAP_COUNT.search(source.data[:SAMPLE])
+    promised = _SNAP_COUNT.search(source.data[:SAMPLE_BYTES])
     if promised and found < int(promised[1]) != 2 * found:
         cause = f"the header promises {int(promised[1])} edges, but the file has {found}"
         raise source.error(f"{cause}; if it is not truncated, remove that line", promised.start())

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from .._graph import Graph
+from .._api.graph import Graph
 from .model import ReadOptions, check_vertex_count, from_columns, from_positions
 from .scanner import RowLayout, check_row_count, counts_in, lines_of, scan_rows
 from .source import Source

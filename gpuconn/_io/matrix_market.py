@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from .._graph import Graph
+from .._api.graph import Graph
 from .model import ReadOptions, check_vertex_count, from_positions, without_zeros
 from .scanner import (
     Line,
@@ -112,7 +112,7 @@ def read(source: Source, options: ReadOptions) -> Graph:
         return from_positions(options, rows + 1, columns + 1, n, 1, directed)
     bounds = {"lowest": 1, "highest_source": n, "highest_target": n}
     row_layout = RowLayout(
-        least_width=2 + values, most_width=max(3, 2 + values), values=values, **bounds
+        min_width=2 + values, max_width=max(3, 2 + values), values=values, **bounds
     )
     rows, columns, is_zero = scan_rows(source, row_layout, size_line.end)
     check_row_count(source, size_line, promised[0], rows.size, "entries")

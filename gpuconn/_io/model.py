@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from .._api.graph import Graph
 from .._devices import MAX_VERTICES
 from .._devices.arrays import move
-from .._graph import Graph
 
 BYTES_PER_VERTEX = 48  # What reading a graph and decomposing it take for a vertex, at the least.
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._graph import Graph
-from .._matrices import edges_of, side_of
+from .._api.graph import Graph
+from .._api.matrices import edges_of, side_of
 from . import binary_csr
 from .columns import choose_ends
 from .model import (
@@ -24,7 +24,7 @@ from .model import (
     note_zeros,
     without_zeros,
 )
-from .source import SAMPLE, Source
+from .source import SAMPLE_BYTES, Source
 
 NPY_MARK = b"\x93NUMPY"
 ZIP_MARK = b"PK\x03\x04"
@@ -32,7 +32,7 @@ ZIP_MARK = b"PK\x03\x04"
 
 def _array(source: Source) -> NDArray[Any]:
     """A view of the bytes, so that a header cannot make us allocate."""
-    stream, formats = io.BytesIO(source.data[:SAMPLE]), np.lib.format
+    stream, formats = io.BytesIO(source.data[:SAMPLE_BYTES]), np.lib.format
     try:
         is_first = formats.read_magic(stream) == (1, 0)
         header = formats.read_array_header_1_0 if is_first else formats.read_array_header_2_0

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .._graph import Graph
-from .._names import as_column
+from .._api.graph import Graph
+from .._api.names import as_column
 from .columns import choose_ends
 from .model import FileError, ReadOptions, check_memory, from_columns
 from .source import Source

@@ -1,4 +1,4 @@
-"""Python's side of kernels/host/text.cpp: lines of integers, with the place of any fault."""
+"""Python's side of kernels/io/scanner.cpp: lines of integers, with the place of any fault."""
 
 from collections.abc import Iterator
 from enum import IntEnum
@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from .._devices import CPU, Run
 from .model import FileError
-from .source import SAMPLE, Source
+from .source import SAMPLE_BYTES, Source
 
 NOT_INTEGER = int(np.iinfo(np.int64).min)
 UNLIMITED = int(np.iinfo(np.int64).max)
-_PIECE = 1 << 20
+_PIECE_BYTES = 1 << 20
 
 
 class RowLayout(NamedTuple):
@@ -21,8 +21,8 @@ class RowLayout(NamedTuple):
 
     source: int = 0
     target: int = 1
-    least_width: int = 2
-    most_width: int = UNLIMITED
+    min_width: int = 2
+    max_width: int = UNLIMITED
     delimiter: int = 0  # 0 for runs of blanks.
     comment: int = ord("#")  # Besides %.
     tag: int = 0  # The letter that must fill the first column, if any.
@@ -50,7 +50,7 @@ class RowError(FileError):
         cells = [cell.strip() for cell in text.split(delimiter)]
         ends = [cells[i] for i in (layout.source, layout.target) if i < len(cells)]
         if fault == Fault.WRONG_WIDTH:
-            cause = wrong_width(layout.least_width, len(cells))
+            cause = wrong_width(layout.min_width, len(cells))
         elif fault == Fault.OUT_OF_RANGE:
             is_first = not layout.lowest <= int(ends[0]) <= layout.highest_source
             last = layout.highest_source if is_first else layout.highest_target
@@ -88,7 +88,7 @@ def lines_of(source: Source, start: int = 0) -> Iterator[Line]:
     """For headers. A very long line is cut short."""
     while start < len(source.data):
         end = source.data.find(b"\n", start) + 1 or len(source.data)
-        raw = source.data[start : min(end, start + SAMPLE)]
+        raw = source.data[start : min(end, start + SAMPLE_BYTES)]
         yield Line(raw.decode("utf-8", "replace").rstrip("\r\n"), start, end)
         start = end
 
@@ -115,7 +115,7 @@ def _pieces(run: Run, source: Source, start: int, stop: int) -> tuple[Any, Any, 
     """The text, the bounds of pieces of whole lines, and the lines before each bound."""
     cuts = [start]
     while cuts[-1] < stop:
-        cuts.append(source.data.find(b"\n", cuts[-1] + _PIECE, stop) + 1 or stop)
+        cuts.append(source.data.find(b"\n", cuts[-1] + _PIECE_BYTES, stop) + 1 or stop)
     text, bounds = np.frombuffer(source.data, np.uint8), np.array(cuts, np.int64)
     lines = np.zeros(bounds.size, np.int64)
     run.launch("count_lines", stop - start, text, bounds, bounds.size - 1, lines[1:])

@@ -14,9 +14,9 @@ from .model import FileError, ReadOptions, machine_memory
 
 Bytes: TypeAlias = bytes | bytearray | mmap.mmap
 
-SAMPLE = 1 << 16  # Bytes that tell a file's kind.
-_PIECE = 1 << 24
-_MOST_LAYERS = 3
+SAMPLE_BYTES = 1 << 16  # Bytes that tell a file's kind.
+_PIECE_BYTES = 1 << 24
+_MAX_COMPRESSION_LAYERS = 3
 _COMPRESSIONS = {
     b"\x1f\x8b\x08": "gzip",
     b"\xfd7zXZ\x00": "xz",
@@ -49,7 +49,9 @@ class Source:
         return self.data[: len(prefix)] == prefix
 
     def line_at(self, offset: int) -> int:
-        pieces = (self.data[at : min(offset, at + _PIECE)] for at in range(0, offset, _PIECE))
+        pieces = (
+            self.data[at : min(offset, at + _PIECE_BYTES)] for at in range(0, offset, _PIECE_BYTES)
+        )
         return 1 + sum(piece.count(b"\n") for piece in pieces)
 
     def error(self, cause: str, offset: int | None = None) -> FileError:
@@ -75,7 +77,7 @@ def _decompressing(kind: str, data: Bytes) -> Any:
 
 def _read_all(name: str, stream: Any) -> bytearray:
     data, limit = bytearray(), machine_memory() // 2
-    while piece := stream.read(_PIECE):
+    while piece := stream.read(_PIECE_BYTES):
         data += piece
         if len(data) > limit:
             raise FileError(name, "its contents would fill more than half of this machine's memory")
@@ -106,7 +108,7 @@ def load(path: str) -> Source:
     """`-` is standard input. A plain file is mapped, not read."""
     name = "standard input" if path == "-" else path
     data = _read_all(name, sys.stdin.buffer) if path == "-" else map_file(path)
-    for _ in range(_MOST_LAYERS):
+    for _ in range(_MAX_COMPRESSION_LAYERS):
         if (kind := compression_of(data)) is None:
             break
         data = _decompress(name, kind, data)
@@ -127,7 +129,7 @@ def _marked_encoding(head: bytes) -> str | None:
 
 
 def is_text(source: Source) -> bool:
-    head = bytes(source.data[:SAMPLE])
+    head = bytes(source.data[:SAMPLE_BYTES])
     return b"\0" not in head or _marked_encoding(head) is not None
 
 
@@ -139,8 +141,8 @@ def check_no_nul(source: Source) -> None:
 def _is_utf8(data: Bytes) -> bool:
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
-        for start in range(0, len(data), SAMPLE):
-            piece = data[start : start + SAMPLE]
+        for start in range(0, len(data), SAMPLE_BYTES):
+            piece = data[start : start + SAMPLE_BYTES]
             if not piece.isascii() or decoder.getstate()[0]:
                 decoder.decode(piece)
         decoder.decode(b"", final=True)
@@ -166,7 +168,7 @@ def as_text(source: Source, options: ReadOptions) -> Source:
 
     Otherwise it may be in any encoding that extends ASCII, which is enough for reading numbers.
     """
-    head, data = bytes(source.data[:SAMPLE]), source.data
+    head, data = bytes(source.data[:SAMPLE_BYTES]), source.data
     encoding = options.encoding or (_marked_encoding(head) if b"\0" in head else None)
     if encoding is not None:
         data = _transcode(source, encoding)
@@ -174,7 +176,7 @@ def as_text(source: Source, options: ReadOptions) -> Source:
         data = data[3:]
     if data[-1:] == b"\x1a":  # The end-of-file mark of DOS.
         data = data[:-1]
-    head = bytes(data[:SAMPLE])
+    head = bytes(data[:SAMPLE_BYTES])
     if head.count(b"\r") > 2 * head.count(b"\n"):
         data = bytes(data).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return Source(source.name, data)

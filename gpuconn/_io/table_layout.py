@@ -15,7 +15,7 @@ BLANKS = " "  # As a delimiter, any run of spaces and tabs.
 _DELIMITERS = ("\t", ";", ",", "|", BLANKS)  # The earlier is less likely to lie inside a cell.
 _DELIMITER_WORDS = {"tab": "\t", "\\t": "\t", "space": BLANKS, "blanks": BLANKS}
 _SAMPLE_ROWS = 200
-_MOST_TITLES = 30
+_MAX_TITLE_LINES = 30
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|([^ \t\r\n\f\v]+)')
 
@@ -91,7 +91,7 @@ def _choose_delimiter(source: Source, options: ReadOptions, lines: list[Line]) -
     rows = {delimiter: _rows(lines, delimiter) for delimiter in _DELIMITERS}
     fits = {delimiter: _common_width(rows[delimiter])[1] for delimiter in _DELIMITERS}
     for delimiter in _DELIMITERS[1:-1]:
-        if any(known_ends(row.cells, sure=True) for row in rows[delimiter][:_MOST_TITLES]):
+        if any(known_ends(row.cells, sure=True) for row in rows[delimiter][:_MAX_TITLE_LINES]):
             return delimiter
     # Blanks turn up in names and titles, so they win only where punctuation is the exception.
     best = max(_DELIMITERS[:-1], key=lambda delimiter: fits[delimiter])
@@ -121,7 +121,8 @@ def _skip_titles(source: Source, options: ReadOptions, rows: list[_Row]) -> list
     """Drop the text above the table. A row of numbers is never a title."""
     width, _ = _common_width(rows)
     first = next(
-        (i for i, row in enumerate(rows[:_MOST_TITLES]) if known_ends(row.cells, sure=True)), None
+        (i for i, row in enumerate(rows[:_MAX_TITLE_LINES]) if known_ends(row.cells, sure=True)),
+        None,
     )
     if first is None or any(all(map(_is_number, row.cells[:2])) for row in rows[:first]):
         for first, row in enumerate(rows):  # noqa: B007

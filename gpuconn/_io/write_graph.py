@@ -6,10 +6,10 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from .._api.graph import Graph
 from .._devices import CPU, MAX_VERTICES, Csr, Run
 from .._devices.arrays import move
-from .._graph import Graph
-from .._ops import csr, pairs
+from .._primitives import csr, pairs
 from .output import suffix_of, whole_file
 from .write_table import TABLE_SUFFIXES, write_rows, write_table
 

@@ -12,7 +12,7 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".parquet", ".npy")
 
 Columns = dict[str, NDArray[Any]]
 
-_BATCH = 1 << 20
+_ROWS_PER_BATCH = 1 << 20
 _STARTS_FORMULA = r"^[\t\r]|^\s*[=+\-@]"
 _PLAIN_NUMBER = r"^-[0-9]+(\.[0-9]+)?$"
 
@@ -54,7 +54,7 @@ def write_rows(file: BinaryIO, columns: Columns, delimiter: str) -> None:
         include_header=False, delimiter=delimiter, quoting_style=quoting
     )
     # Python does the writing, so that a closed pipe or Ctrl-C is seen between the batches.
-    for batch in table.to_batches(_BATCH):
+    for batch in table.to_batches(_ROWS_PER_BATCH):
         text = io.BytesIO()
         pyarrow.csv.write_csv(batch, text, options)
         file.write(text.getbuffer())

@@ -6,9 +6,9 @@ import numpy as np
 
 from .._devices import CPU, Array, Device, Run
 from .._devices.arrays import common_device, move
-from .._devices.choice import GPU_WORTHWHILE, gpu, gpu_count, named
+from .._devices.choice import MIN_GPU_WORK, gpu, gpu_count, named
 from .._devices.cpu import CpuDevice
-from .._ops import validate
+from .._primitives import validate
 from .exchange import Team, Vector
 from .share import Share
 from .strong import strong_labels
@@ -21,7 +21,7 @@ def _rank_device(team: Team, name: str | None, home: Device, edge_count: int) ->
         device = gpu(team.rank_on_node % gpu_count())
     elif name != "auto":
         device = named(name, home)
-    elif edge_count >= GPU_WORTHWHILE:
+    elif edge_count >= MIN_GPU_WORK:
         try:
             device = _rank_device(team, "cuda", home, edge_count)
         except RuntimeError:

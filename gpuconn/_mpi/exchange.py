@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._devices import CPU, Run
-from .._ops.numbering import number_names
+from .._primitives.numbering import number_names
 
 Vector = NDArray[Any]
 
 MESSAGE_BYTES = 1 << 30  # Longer ones go in pieces, since MPI's counts may be 32 bits wide.
-_LARGE = 1 << 22  # Items in an exchange whose buffers might fail to be allocated.
+_MAX_UNCHECKED_ITEMS = 1 << 22  # Items in an exchange whose buffers might fail to be allocated.
 _ERROR_KINDS = (MemoryError, TypeError, ValueError, OSError, RuntimeError)
 
 
@@ -83,7 +83,7 @@ class Team:
         outgoing = np.ascontiguousarray(values).view(np.uint8)
         arriving, everyone = self._handshake(np.asarray(counts, np.int64))
         received = np.empty(arriving.sum(), values.dtype)
-        if everyone > _LARGE:
+        if everyone > _MAX_UNCHECKED_ITEMS:
             self._handshake(np.zeros(self.size, np.int64))
         requests = []
         for post, data, sizes in (

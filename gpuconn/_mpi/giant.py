@@ -4,13 +4,13 @@ import numpy as np
 
 from .._devices import Array, Csr, Run
 from .._devices.arrays import move
-from .._ops import closure, csr, labels, pairs, sets
+from .._primitives import bitmaps, csr, labels, pairs, reachability
 from .exchange import Ranges, Vector
 from .share import Share
 
 
 def _bitmap(run: Run, flags: Vector) -> Array:
-    words = np.zeros(sets.word_count(flags.size), np.uint32)
+    words = np.zeros(bitmaps.word_count(flags.size), np.uint32)
     words.view(np.uint8)[: (flags.size + 7) // 8] = np.packbits(flags, bitorder="little")
     return move(words, run.device)
 
@@ -47,10 +47,10 @@ class GiantSearch:
     def _search(self, graph: Csr, allowed: Vector) -> tuple[Vector, bool]:
         """What the pivot reaches, and whether that is all: a deep search is given up."""
         run, team = self._run, self._vertices.team
-        expanded, found = sets.empty_bitmap(run, graph.n), sets.empty_bitmap(run, graph.n)
+        expanded, found = bitmaps.empty_bitmap(run, graph.n), bitmaps.empty_bitmap(run, graph.n)
         frontier = self._vertices.own() == self.pivot
         reached, reported, sizes = frontier.copy(), np.zeros(graph.n, bool), [1]
-        while sizes[-1] and not closure.is_too_deep(sizes, self._vertices.total):
+        while sizes[-1] and not reachability.is_too_deep(sizes, self._vertices.total):
             team.rounds += 1
             rows = _bitmap(run, self._to_viewers(frontier))
             run.launch("push_forward", graph.work, graph, rows, expanded, found, run.counters())

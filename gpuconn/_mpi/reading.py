@@ -6,14 +6,14 @@ import os
 import numpy as np
 
 from .._io import adjacency, edge_list, parquet
+from .._io.formats import recognise
 from .._io.model import FileError, ReadOptions
-from .._io.read import recognise
 from .._io.scanner import Fault, RowError, scan_rows
 from .._io.source import Source, compression_of, map_file
 from .._io.table_layout import sniff
 from .exchange import Team, Vector
 
-_HEAD = 1 << 20  # Bytes that every rank reads, to learn the layout.
+_HEAD_BYTES = 1 << 20  # Bytes that every rank reads, to learn the layout.
 
 
 def _unsuited(path: str, what: str) -> FileError:
@@ -75,8 +75,8 @@ def read_share(team: Team, path: str, options: ReadOptions) -> list[Vector]:
     source = Source(path, map_file(path))
     if compression := compression_of(source.data):
         raise _unsuited(path, f"compressed with {compression}")
-    stop = source.data.find(b"\n", _HEAD) + 1 or len(source.data)
-    is_binary = b"\0" in source.data[:_HEAD]
+    stop = source.data.find(b"\n", _HEAD_BYTES) + 1 or len(source.data)
+    is_binary = b"\0" in source.data[:_HEAD_BYTES]
     kind, head = recognise(source if is_binary else Source(path, source.data[:stop]), options)
     if kind == "parquet":
         return _parquet_share(team, path, options)

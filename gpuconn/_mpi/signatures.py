@@ -1,4 +1,4 @@
-"""One round of signature propagation among the ranks. kernels/signatures.cu has the rule."""
+"""One round of signature propagation among the ranks. kernels/scc/signatures.cu has the rule."""
 
 import numpy as np
 
@@ -8,8 +8,8 @@ _BITS = 62
 _MASK = (1 << _BITS) - 1
 _MULTIPLIER = 0x1E3779B97F4A7C15
 _INVERSE = pow(_MULTIPLIER, -1, 1 << _BITS)
-_FIRST_PATIENCE = 64
-_STILL_MOVING = 4  # A sweep. Changes in it or later show that a signature came from afar.
+_FIRST_SWEEP_BUDGET = 64
+_FIRST_LATE_SWEEP = 4  # A sweep. Changes in it or later show that a signature came from afar.
 
 
 def _mixed(values: Vector, multiplier: int) -> Vector:
@@ -53,19 +53,19 @@ class _Signatures:
         """Signatures crawl through a deep SCC while higher priorities lie outside it. Its vertices
         are those where both signatures keep moving, so a long crawl starts again with them on top.
         """
-        team, patience = self.vertices.team, _FIRST_PATIENCE
+        team, sweep_budget = self.vertices.team, _FIRST_SWEEP_BUDGET
         moved = np.zeros((2, self.live.size), bool)
         while True:
             self.reset(moved[0] & moved[1])
             moved[:] = False
-            for sweep in range(patience):
+            for sweep in range(sweep_budget):
                 team.rounds += 1
                 changed = self.sweep()
                 if team.total(np.count_nonzero(changed)) == 0:
                     return
-                if sweep >= _STILL_MOVING:
+                if sweep >= _FIRST_LATE_SWEEP:
                     moved |= changed
-            patience *= 2
+            sweep_budget *= 2
 
 
 def cut(vertices: Ranges, edges: Vector, leader: Vector, salt: int) -> Vector:

@@ -4,18 +4,18 @@ import random
 
 import numpy as np
 
+from .._algorithms.scc.auto import auto
 from .._devices import NONE, Run
 from .._devices.arrays import move
-from .._ops import csr
-from .._ops.numbering import number_names
-from .._scc.auto import auto
+from .._primitives import csr
+from .._primitives.numbering import number_names
 from . import signatures
 from .exchange import Lookup, Ranges, Route, Team, Vector
 from .giant import GiantSearch
 from .share import Share
-from .weak import WeakLabels, least_in_group
+from .weak import WeakLabels, min_in_group
 
-_TRIMS = 2
+_TRIM_PASSES = 2
 
 
 def _on_device(run: Run, edges: Vector) -> list[Vector]:
@@ -23,7 +23,7 @@ def _on_device(run: Run, edges: Vector) -> list[Vector]:
 
 
 def _trim(vertices: Ranges, edges: Vector) -> Vector:
-    for _ in range(_TRIMS):
+    for _ in range(_TRIM_PASSES):
         vertices.team.rounds += 1
         tails, heads = (Lookup(vertices, ends) for ends in edges)
         leaves, enters = np.zeros((2, vertices.count), bool)
@@ -32,7 +32,7 @@ def _trim(vertices: Ranges, edges: Vector) -> Vector:
     return edges
 
 
-def _deal_pieces(run: Run, vertices: Ranges, edges: Vector, room: int) -> Vector:
+def _assign_pieces(run: Run, vertices: Ranges, edges: Vector, room: int) -> Vector:
     """For each edge, the rank that is to solve its weak piece; NONE if that has too many edges."""
     team = vertices.team
     share = Share(team, run, *_on_device(run, edges))
@@ -61,7 +61,7 @@ def strong_labels(team: Team, run: Run, share: Share) -> Vector:
     edges, salts = giant.remaining_edges(), random.Random(0)
     leader = np.full(vertices.count, NONE, np.int64)
     while team.total((edges := _trim(vertices, edges)).size):
-        ranks = _deal_pieces(run, vertices, edges, room)
+        ranks = _assign_pieces(run, vertices, edges, room)
         route = Route(team, ranks[ranks != NONE])
         _solve_pieces(
             run, vertices, np.stack([route.send(e) for e in edges[:, ranks != NONE]]), leader
@@ -73,4 +73,4 @@ def strong_labels(team: Team, run: Run, share: Share) -> Vector:
     leader[giant.joined] = Lookup(
         vertices, np.array([giant.pivot][: vertices.total], np.int64)
     ).get(leader)
-    return least_in_group(vertices, leader, share.owned)
+    return min_in_group(vertices, leader, share.owned)

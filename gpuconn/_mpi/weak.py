@@ -7,15 +7,15 @@ which that vertex's owner sees, and FastSV runs on those links alone.
 import numpy as np
 
 from .._devices import CPU, Array, Run
-from .._ops import labels, union_find
+from .._primitives import labels, union_find
 from .exchange import Lookup, Ranges, Team, Vector, number_on_host
 from .share import Share
 
 
 def _unite(run: Run, count: int, sources: Array, targets: Array) -> labels.Grouping:
     parent = labels.identity(run, count)
-    union_find.join_edges(run, parent, sources, targets)
-    return union_find.flatten(run, parent)
+    union_find.unite_edges(run, parent, sources, targets)
+    return union_find.compress(run, parent)
 
 
 def _spanning_forest(firsts: Vector, seconds: Vector) -> Vector:
@@ -51,7 +51,7 @@ def _fastsv(nodes: Ranges, links: Vector) -> Vector:
         grandparent[live] = Lookup(nodes, parent[live]).get(parent)
 
 
-def least_in_group(groups: Ranges, group: Vector, values: Vector) -> Vector:
+def min_in_group(groups: Ranges, group: Vector, values: Vector) -> Vector:
     """For each item, the least value of any rank's items in its group."""
     least, lookup = np.full(groups.count, np.iinfo(np.int64).max), Lookup(groups, group)
     lookup.put(least, values, np.minimum)
@@ -63,7 +63,7 @@ class WeakLabels:
         count, local = labels.canonical(
             run, _unite(run, share.seen.size, share.sources, share.targets)
         )
-        least_names = share.seen[run.fetch(labels.first_positions(run, local, count))]
+        min_names = share.seen[run.fetch(labels.first_positions(run, local, count))]
         self._local, self._nodes = run.fetch(local), Ranges(team, count)
         arriving = share.route.send(self._local) + np.repeat(
             self._nodes.starts, share.route.arriving
@@ -73,7 +73,7 @@ class WeakLabels:
         chosen = self._node_of_owned[share.arrivals]
         differs = np.flatnonzero(chosen != arriving)
         root = _fastsv(self._nodes, _spanning_forest(chosen[differs], arriving[differs]))
-        self._label = least_in_group(self._nodes, root, least_names)
+        self._label = min_in_group(self._nodes, root, min_names)
 
     def of_owned(self) -> Vector:
         return Lookup(self._nodes, self._node_of_owned).get(self._label)

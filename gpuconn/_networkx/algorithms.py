@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _api as api
+from .._algorithms.scc.auto import reverse_topological_labels
+from .._algorithms.scc.order import contract
+from .._api.graph import solve
 from .._devices import CPU, Run
 from .._devices.arrays import move
-from .._graph import solve
-from .._scc.order import contract, sinks_first
 from .graph import BackendGraph, grouped
 
 Sets = Iterator[set[Hashable]]
@@ -55,7 +56,9 @@ is_weakly_connected = is_connected
 def _strong_labels(G: BackendGraph) -> tuple[NDArray[Any], int]:
     if len(G) == 0:
         return np.empty(0, np.int32), 0
-    count, labels = solve(G.graph, _DEVICE, None, lambda run, graph: sinks_first(run, graph._edges))
+    count, labels = solve(
+        G.graph, _DEVICE, None, lambda run, graph: reverse_topological_labels(run, graph._edges)
+    )
     return move(labels, CPU), count
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from . import DECOMPOSITIONS, SEARCHES, algorithms
 from .graph import BackendGraph
 
-_LEAST_NODES = 500  # NetworkX has finished a smaller graph before our launches have.
+_MIN_NODES = 500  # NetworkX has finished a smaller graph before our launches have.
 
 
 class Backend:
@@ -27,7 +27,7 @@ class Backend:
         graph = args[0] if args else kwargs["G"]
         if isinstance(graph, BackendGraph):
             return True
-        if len(graph) < _LEAST_NODES:
+        if len(graph) < _MIN_NODES:
             return "the graph is too small to repay converting it"
         cache = getattr(graph, "__networkx_cache__", None) or {}
         if name in SEARCHES and not cache.get("backends", {}).get("gpuconn"):

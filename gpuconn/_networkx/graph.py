@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from .._graph import Graph
+from .._api.graph import Graph
 
 
 class BackendGraph:

@@ -7,7 +7,7 @@
 
 namespace {
 
-constexpr Py_ssize_t MOST_SLOTS = 32;
+constexpr Py_ssize_t MAX_SLOTS = 32;
 
 // Holds each array's buffer for as long as the kernel runs.
 class Arguments {
@@ -29,8 +29,8 @@ class Arguments {
   const runtime::Slot* slots() const { return slots_; }
 
  private:
-  runtime::Slot slots_[MOST_SLOTS];
-  Py_buffer buffers_[MOST_SLOTS];
+  runtime::Slot slots_[MAX_SLOTS];
+  Py_buffer buffers_[MAX_SLOTS];
   int count_ = 0;
   int held_ = 0;
 };
@@ -43,7 +43,7 @@ PyObject* launch(PyObject*, PyObject* args) {
   const auto found = runtime::kernels().find(name);
   const Py_ssize_t count = PyList_Size(values);
   if (found == runtime::kernels().end() || Py_ssize_t(found->second.slots) != count ||
-      count > MOST_SLOTS) {
+      count > MAX_SLOTS) {
     return PyErr_Format(PyExc_TypeError, "no kernel %s takes %zd slots", name, count);
   }
   Arguments arguments;

@@ -16,7 +16,7 @@ using Clock = std::chrono::steady_clock;
 
 // Launches come in bursts, and waking a sleeping thread takes longer than many of them run.
 constexpr auto SPIN_TIME = std::chrono::microseconds(200);
-constexpr auto ASK_INTERVAL = std::chrono::milliseconds(50);
+constexpr auto SIGNAL_CHECK_INTERVAL = std::chrono::milliseconds(50);
 
 thread_local Worker* current_worker = nullptr;
 
@@ -26,7 +26,7 @@ void spin_until(Done done) {
   while (!done() && Clock::now() < deadline) std::this_thread::yield();
 }
 
-// Helpers keep their seats, from 1 up, so a small launch leaves all but the first few asleep.
+// Helpers keep their ranks, from 1 up, so a small launch leaves all but the first few asleep.
 class Pool {
  public:
   void run(Launch& launch) {
@@ -47,22 +47,22 @@ class Pool {
   bool open(Launch& launch) {
     const std::lock_guard<std::mutex> lock(mutex_);
     if (launch_ != nullptr) return false;
-    hire(launch.threads - 1);
+    spawn(launch.threads - 1);
     launch.threads = std::min(launch.threads, int(helpers_.size()) + 1);
-    launch.may_spin = launch.threads <= steer_helpers();
+    launch.may_spin = launch.threads <= keep_helpers_off_caller();
     launch_ = &launch;
-    seats_ = launch.threads;
+    team_size_ = launch.threads;
     ++opened_;
     invite_after(0);
     return true;
   }
 
   // The system may give no more threads, and a launch is correct with any number.
-  void hire(std::size_t count) {
+  void spawn(std::size_t count) {
     try {
       while (helpers_.size() < count) {
         Helper& helper = helpers_.emplace_back();
-        helper.thread = std::thread([this, seat = int(helpers_.size())] { help(seat); });
+        helper.thread = std::thread([this, rank = int(helpers_.size())] { help(rank); });
       }
     } catch (const std::exception&) {
       if (!helpers_.empty() && !helpers_.back().thread.joinable()) helpers_.pop_back();
@@ -70,16 +70,16 @@ class Pool {
   }
 
   // Each thread wakes two more, so nobody wakes them all, and a launch that is over wakes none.
-  void invite_after(int seat) {
-    for (const int next : {2 * seat + 1, 2 * seat + 2}) {
-      if (next < seats_) helpers_[next - 1].invited.notify_one();
+  void invite_after(int rank) {
+    for (const int next : {2 * rank + 1, 2 * rank + 2}) {
+      if (next < team_size_) helpers_[next - 1].invited.notify_one();
     }
   }
 
   // Linux, above all in a virtual machine, likes to wake a thread on its waker's CPU, where the two
   // then take turns. So helpers may run wherever the caller may, except where it is.
   // Returns how many CPUs the caller may run on.
-  int steer_helpers() {
+  int keep_helpers_off_caller() {
 #ifdef __linux__
     cpu_set_t allowed;
     if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
@@ -98,12 +98,12 @@ class Pool {
 
   void close(Worker& caller, bool may_spin) {
     std::unique_lock<std::mutex> lock(mutex_);
-    seats_ = 0;
+    team_size_ = 0;
     lock.unlock();
     const auto idle = [this] { return working_ == 0; };
     if (may_spin) spin_until(idle);
     lock.lock();
-    while (!work_done_.wait_for(lock, ASK_INTERVAL, idle)) {
+    while (!work_done_.wait_for(lock, SIGNAL_CHECK_INTERVAL, idle)) {
       lock.unlock();
       caller.interrupted();
       lock.lock();
@@ -111,15 +111,15 @@ class Pool {
     launch_ = nullptr;
   }
 
-  void help(int seat) {
+  void help(int rank) {
     for (unsigned joined = 0;;) {
       std::unique_lock<std::mutex> lock(mutex_);
-      helpers_[seat - 1].invited.wait(lock, [&] { return seat < seats_ && opened_ != joined; });
+      helpers_[rank - 1].invited.wait(lock, [&] { return rank < team_size_ && opened_ != joined; });
       ++working_;
       joined = opened_;
-      invite_after(seat);
+      invite_after(rank);
       const bool may_spin = launch_->may_spin;
-      Worker helper(*launch_, seat);
+      Worker helper(*launch_, rank);
       lock.unlock();
       helper.run();
       lock.lock();
@@ -133,7 +133,7 @@ class Pool {
   std::condition_variable work_done_;
   Launch* launch_ = nullptr;
   std::deque<Helper> helpers_;
-  int seats_ = 0;
+  int team_size_ = 0;
   std::atomic<int> working_{0};
   std::atomic<unsigned> opened_{0};
 #ifdef __linux__
@@ -172,14 +172,14 @@ bool Worker::wait_for_rest(std::atomic<long long>& left, long long done) {
   if (launch_.may_spin) spin_until(is_over);
   while (!is_over() && !interrupted()) {
     std::unique_lock<std::mutex> lock(launch_.mutex);
-    launch_.progressed.wait_for(lock, ASK_INTERVAL, is_over);
+    launch_.progressed.wait_for(lock, SIGNAL_CHECK_INTERVAL, is_over);
   }
   return !launch_.stopped;
 }
 
 bool Worker::interrupted() {
   if (launch_.stopped.load(std::memory_order_relaxed)) return true;
-  if (seat_ != 0 || Clock::now() - last_asked_ < ASK_INTERVAL) return false;
+  if (rank_ != 0 || Clock::now() - last_asked_ < SIGNAL_CHECK_INTERVAL) return false;
   if (launch_.should_stop()) launch_.stopped = true;
   last_asked_ = Clock::now();
   return launch_.stopped;

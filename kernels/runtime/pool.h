@@ -27,12 +27,12 @@ struct Launch {
 // One thread's part in a launch.
 class Worker {
  public:
-  // The calling thread has seat 0.
-  Worker(Launch& launch, int seat) : launch_(launch), seat_(seat) {}
+  // The calling thread has rank 0.
+  Worker(Launch& launch, int rank) : launch_(launch), rank_(rank) {}
 
   void run();
   int threads() const { return launch_.threads; }
-  int seat() const { return seat_; }
+  int rank() const { return rank_; }
 
   // The k-th call gives every thread the same object, which the first to arrive has built.
   template <class T, class... Arguments>
@@ -53,7 +53,7 @@ class Worker {
 
  private:
   Launch& launch_;
-  const int seat_;
+  const int rank_;
   std::size_t shared_ = 0;
   std::chrono::steady_clock::time_point last_asked_ = std::chrono::steady_clock::now();
 };

@@ -65,7 +65,7 @@ def test_a_signal_stops_a_kernel_part_way():
     try:
         signal.setitimer(signal.ITIMER_REAL, 0.2)
         with Run(CPU) as run, pytest.raises(KeyboardInterrupt):
-            run.launch("join_within_subgraphs", 10**9, graph, rows, rows.size, rows, parent)
+            run.launch("unite_within_subgraphs", 10**9, graph, rows, rows.size, rows, parent)
     finally:
         signal.signal(signal.SIGALRM, previous)
     assert parent.tolist() == [0, 1]

@@ -10,7 +10,7 @@ from gpuconn._devices.signatures import KERNEL_DIR
 
 
 @pytest.mark.parametrize("architecture", ["sm_75", "sm_80", "sm_90", "sm_120"])
-@pytest.mark.parametrize("path", sorted(KERNEL_DIR.glob("*.cu")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(KERNEL_DIR.glob("*/*.cu")), ids=lambda path: path.stem)
 def test_every_kernel_compiles_without_spilling(path, architecture, simulator):
     from cupy.cuda.compiler import compile_with_nvrtc
 
@@ -26,7 +26,7 @@ def test_expansion_keeps_its_lanes_busy_on_a_kronecker_graph(simulator):
     with simulator.count() as counts:
         gpuconn.strongly_connected_components(graph, "ispan")
         gpuconn.strongly_connected_components(graph)
-    for name in ("search_down", "push_forward"):
+    for name in ("bfs_top_down", "push_forward"):
         assert (
             simulator.lane_use([kernel for kernel in counts.kernels if kernel.name == name]) >= 0.7
         )
@@ -175,7 +175,7 @@ def test_numba_device_arrays_in_and_out():
 def test_auto_takes_the_gpu_for_large_graphs_until_its_memory_runs_out(cupy, monkeypatch):
     graph, pool = shape_edges("road", 2500).graph(), cupy.get_default_memory_pool()
     assert gpuconn.connected_components(graph, device="auto").stats.device == "cpu"
-    monkeypatch.setattr("gpuconn._devices.choice.GPU_WORTHWHILE", 1000)
+    monkeypatch.setattr("gpuconn._devices.choice.MIN_GPU_WORK", 1000)
     pool.free_all_blocks()
     pool.set_limit(size=pool.used_bytes() + 30_000)
     try:

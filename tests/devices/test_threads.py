@@ -76,7 +76,7 @@ def test_subprocess_small_launches_leave_other_threads_asleep():
     code = """if True:
         import pathlib, re, time
         from gpuconn._devices import CPU, Run
-        from gpuconn._ops import labels
+        from gpuconn._primitives import labels
 
         def switches():
             time.sleep(0.5)
@@ -104,7 +104,7 @@ def test_a_serial_kernel_gets_one_thread_whatever_its_work(monkeypatch):
 
 def test_a_kernel_is_serial_unless_an_operator_shares_out_its_work():
     operator = re.compile(
-        r"\b(for_each_\w+|find_edge|find_id_beyond|mark_each|spread|deal|link_\w+)\("
+        r"\b(for_each_\w+|find_edge|find_id_beyond|mark_each|advance|counting_scatter|link_\w+)\("
     )
     for name in signatures._declarations():
         kernel = signatures.kernel(name)

@@ -12,8 +12,8 @@ from support import ROOT, environment, run
 
 import gpuconn
 from gpuconn import _cli
+from gpuconn._io.shapes import SHAPES
 from gpuconn._io.write_graph import GRAPH_SUFFIXES
-from gpuconn._shapes import SHAPES
 
 FLIGHTS = ROOT / "examples" / "flights.csv"
 
@@ -174,8 +174,8 @@ def test_a_failed_write_keeps_the_old_output(error, status, command, tmp_path, m
 
 def test_verify_and_check_can_fail(command, monkeypatch):
     monkeypatch.setattr(
-        "gpuconn._components.auto",
-        lambda run, graph, seed: gpuconn._ops.union_find.components(run, graph),
+        "gpuconn._api.components.auto",
+        lambda run, graph, seed: gpuconn._algorithms.wcc.auto.components(run, graph),
     )
     assert "verification failed" in command("scc", FLIGHTS, "--verify").stderr
     monkeypatch.setattr("gpuconn._cli.tools.gpu_count", lambda: 0)

@@ -3,7 +3,7 @@
 import sys
 import sysconfig
 
-from support import ROOT, SIMULATOR, run
+from support import HAS_CUDA, ROOT, SIMULATOR, run
 
 
 def test_a_wheel_runs_the_main_job_outside_the_checkout(tmp_path):
@@ -28,7 +28,7 @@ def test_a_wheel_runs_the_main_job_outside_the_checkout(tmp_path):
     (tmp_path / "edges.txt").write_text("1 2\n2 1\n2 3\n")
     packages = sysconfig.get_path("purelib")
     path = f"{tmp_path / 'site'}:{SIMULATOR}:{packages}"
-    for device in ("cpu", "cuda"):
+    for device in ("cpu", "cuda") if HAS_CUDA else ("cpu",):
         # -S leaves out the editable install.
         command = [
             sys.executable,

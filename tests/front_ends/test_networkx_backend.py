@@ -93,5 +93,6 @@ def test_should_run_declines_what_would_not_pay():
 def test_importing_networkx_loads_nothing_heavy():
     code = """if True:
         import sys, networkx
-        print(sorted(name for name in sys.modules if name.startswith(("gpuconn", "numpy"))))"""
+        loaded = (name for name, module in sys.modules.items() if getattr(module, "__file__", None))
+        print(sorted(name for name in loaded if name.startswith(("gpuconn", "numpy"))))"""
     assert python(code) == "['gpuconn', 'gpuconn._networkx']\n"

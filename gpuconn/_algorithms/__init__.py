@@ -1,0 +1,1 @@
+"""The host loops of each problem. They choose between the devices once, at the top."""

@@ -1,0 +1,37 @@
+"""Graph, the results and the functions: they validate, choose a method and wrap what it finds."""
+
+from .biconnected import (
+    Blocks,
+    articulation_points,
+    biconnected_components,
+    bridges,
+    two_edge_connected_components,
+)
+from .components import connected_components, strongly_connected_components
+from .condensation import Condensation, condensation
+from .disjoint_sets import DisjointSets
+from .graph import Graph
+from .queries import component_of, is_connected, largest_component
+from .results import Components, Stats
+
+__all__ = [
+    "Blocks",
+    "Components",
+    "Condensation",
+    "DisjointSets",
+    "Graph",
+    "Stats",
+    "articulation_points",
+    "biconnected_components",
+    "bridges",
+    "component_of",
+    "condensation",
+    "connected_components",
+    "is_connected",
+    "largest_component",
+    "strongly_connected_components",
+    "two_edge_connected_components",
+]
+
+for _name in __all__:
+    globals()[_name].__module__ = "gpuconn"  # So that pickles hold no private name.

@@ -1,0 +1,119 @@
+"""Strong and weak components: check the arguments, and choose a method."""
+
+from typing import Any
+
+from .._algorithms.scc.auto import auto
+from .._algorithms.scc.ispan import ispan
+from .._algorithms.scc.partition import partition
+from .._algorithms.wcc.auto import components
+from .._algorithms.wcc.fastsv import fastsv
+from .._algorithms.wcc.hybrid import hybrid
+from .._devices import Progress, Run
+from .._primitives import validate
+from .._primitives.csr import Adjacency
+from .._primitives.labels import Grouping
+from .graph import Graph, solve
+from .results import Components, components_of
+
+STRONG_METHODS = ("auto", "partition", "ispan")
+WEAK_METHODS = ("auto", "fastsv", "hybrid")
+
+
+def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"unknown {name} {value!r}; use one of {', '.join(map(repr, choices))}")
+
+
+def weak_grouping(run: Run, graph: Graph, method: str = "auto") -> Grouping:
+    edges = graph._edges
+    if graph.num_vertices == 0:
+        return Grouping(run.empty(0))
+    if method == "fastsv":
+        return fastsv(run, edges.stored)
+    if method == "hybrid":
+        return hybrid(run, edges)
+    grouping = components(run, edges.stored)
+    run.rounds += 1
+    run.settle_rest("union-find")
+    return grouping
+
+
+def strong_grouping(
+    run: Run, graph: Graph, method: str = "auto", seed: int = 0, sources: int | None = None
+) -> Grouping:
+    edges: Adjacency = graph._edges
+    if not graph.directed or graph.num_vertices == 0:
+        return weak_grouping(run, graph)
+    if method == "partition":
+        return partition(run, edges, seed, sources)
+    if method == "ispan":
+        return ispan(run, edges, seed)
+    return auto(run, edges.stored, seed)
+
+
+def strongly_connected_components(
+    graph: Any,
+    method: str = "auto",
+    *,
+    seed: int | None = None,
+    sources: int | None = None,
+    device: str | None = None,
+    progress: Progress | None = None,
+) -> Components:
+    """The largest sets of vertices that can all reach one another.
+
+    In an undirected graph these are the connected components, found by union-find.
+
+    Parameters
+    ----------
+    graph : Graph or matrix
+    method : {"auto", "partition", "ispan"}
+    seed : int, optional
+        For the random choices. It can change the work done, and never the labels.
+    sources : int, optional
+        How many sources "partition" draws in a round, at most n. 0 turns its Partition step off.
+    device : {"cpu", "cuda", "cuda:N", "auto"}, optional
+        By default, the device that holds the graph.
+    progress : callable, optional
+        Called as ``progress(phase, settled, total)`` between steps, with counts of vertices.
+
+    Examples
+    --------
+    >>> graph = gpuconn.Graph.from_edges([0, 1, 1], [1, 0, 2])
+    >>> gpuconn.strongly_connected_components(graph).labels
+    array([0, 0, 1], dtype=int32)
+    """
+    check_choice("method", method, STRONG_METHODS)
+    start = 0 if seed is None else validate.whole_number(seed, "seed")
+    if sources is not None:
+        sources = validate.whole_number(sources, "sources")
+
+    def job(run: Run, checked: Graph) -> Components:
+        return components_of(run, method, strong_grouping(run, checked, method, start, sources))
+
+    return solve(graph, device, progress, job)
+
+
+def connected_components(
+    graph: Any, method: str = "auto", *, device: str | None = None, progress: Progress | None = None
+) -> Components:
+    """The components when direction is ignored: for a directed graph, its weak components.
+
+    Parameters
+    ----------
+    graph : Graph or matrix
+    method : {"auto", "fastsv", "hybrid"}
+    device, progress
+        As for `strongly_connected_components`.
+
+    Examples
+    --------
+    >>> gpuconn.connected_components(gpuconn.Graph.from_edges([2], [3], num_vertices=5)).labels
+    array([0, 1, 2, 2, 3], dtype=int32)
+    """
+    check_choice("method", method, WEAK_METHODS)
+
+    def job(run: Run, checked: Graph) -> Components:
+        return components_of(run, method, weak_grouping(run, checked, method))
+
+    return solve(graph, device, progress, job)

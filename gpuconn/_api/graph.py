@@ -1,0 +1,318 @@
+"""The validated graph that every algorithm takes."""
+
+from collections.abc import Callable
+from typing import Any, Self, TypeVar
+
+from .._devices import CPU, MAX_VERTICES, Array, Csr, Device, Progress, Run
+from .._devices.arrays import as_array, common_device, move
+from .._devices.choice import on_device
+from .._primitives import bitmaps, csr, validate
+from . import matrices, pickling
+from . import names as naming
+from .pickling import State
+
+T = TypeVar("T")
+
+
+class Graph:
+    """A graph on one device, checked once and then shared by any number of calls and threads.
+
+    Build one with `from_csr`, `from_edges`, `from_named_edges`, `from_matrix` or `gpuconn.read`.
+    Contiguous int32 indices and int64 offsets are borrowed, not copied, so do not change them
+    while the graph is in use.
+
+    Examples
+    --------
+    >>> gpuconn.Graph.from_edges([0, 1], [1, 2])
+    <Graph: 3 vertices, 2 directed edges, on cpu>
+    """
+
+    _device: Device
+    _edges: csr.Adjacency
+    _directed: bool
+    _multigraph: bool
+    _names: Array
+
+    def __init__(self) -> None:
+        raise TypeError("use Graph.from_csr, from_edges, from_named_edges or from_matrix")
+
+    @classmethod
+    def _wrap(
+        cls,
+        device: Device,
+        edges: csr.Adjacency,
+        directed: bool,
+        multigraph: bool = False,
+        names: Array = None,
+    ) -> Self:
+        graph = cls.__new__(cls)
+        graph._device, graph._edges, graph._names = device, edges, names
+        graph._directed, graph._multigraph = bool(directed), bool(multigraph)
+        return graph
+
+    @classmethod
+    def from_csr(
+        cls, indptr: Any, indices: Any, directed: bool = True, *, device: str | None = None
+    ) -> Self:
+        """The graph whose vertex v has edges to ``indices[indptr[v]:indptr[v + 1]]``.
+
+        Rows may be unsorted and hold repeats. With ``directed=False`` an edge counts in both
+        directions, whether it is stored once or twice.
+
+        Examples
+        --------
+        >>> gpuconn.Graph.from_csr([0, 1, 2, 2], [1, 0]).num_vertices
+        3
+        """
+        offsets = validate.integer_vector(indptr, "indptr")
+        targets = validate.integer_vector(indices, "indices")
+
+        def build(target: Device) -> Any:
+            with Run(target) as run:
+                stored = validate.checked_csr(run, move(offsets, target), move(targets, target))
+            return cls._wrap(target, csr.Adjacency(stored), directed)
+
+        home = common_device(indptr=offsets, indices=targets)
+        return on_device(device, home, offsets.size + targets.size, build)
+
+    @classmethod
+    def from_edges(
+        cls,
+        src: Any,
+        dst: Any,
+        num_vertices: int | None = None,
+        directed: bool = True,
+        multigraph: bool = False,
+        *,
+        device: str | None = None,
+    ) -> Self:
+        """The graph with an edge from ``src[i]`` to ``dst[i]``, where ids are positions from 0.
+
+        `num_vertices` defaults to the largest id plus one. With ``multigraph=True`` every row is
+        an edge of its own, so a pair that is listed twice is no bridge.
+
+        Examples
+        --------
+        >>> gpuconn.Graph.from_edges([2], [3], num_vertices=6, directed=False)
+        <Graph: 6 vertices, 1 undirected edges, on cpu>
+        """
+        sources, targets = validate.integer_vector(src, "src"), validate.integer_vector(dst, "dst")
+        validate.same_length(sources, targets)
+        if num_vertices is not None:
+            num_vertices = validate.whole_number(num_vertices, "num_vertices", MAX_VERTICES)
+
+        def build(target: Device) -> Any:
+            with Run(target) as run:
+                tails, heads = validate.checked_ids(
+                    run, num_vertices, src=move(sources, target), dst=move(targets, target)
+                )
+                n = csr.count_vertices(run, tails, heads) if num_vertices is None else num_vertices
+                stored = csr.from_edges(run, n, (tails, heads))
+            return cls._wrap(target, csr.Adjacency(stored), directed, multigraph)
+
+        return on_device(device, common_device(src=sources, dst=targets), sources.size, build)
+
+    @classmethod
+    def from_named_edges(
+        cls,
+        src: Any,
+        dst: Any,
+        vertices: Any = None,
+        *,
+        directed: bool = True,
+        multigraph: bool = False,
+        device: str | None = None,
+    ) -> Self:
+        """The graph whose vertices are named by any 64-bit integers, or by strings.
+
+        The columns may come from NumPy, pandas, Arrow or, for integers, a GPU. Vertex i is
+        ``names[i]``: the names that occur in ascending order or, if `vertices` lists them all, in
+        its order. A null is an error, and text is never read as a number.
+
+        Examples
+        --------
+        >>> gpuconn.Graph.from_named_edges(["b", "007"], ["NA", "b"]).names.tolist()
+        ['007', 'NA', 'b']
+        """
+        columns = naming.NameColumns(src, dst, vertices)
+
+        def build(target: Device) -> Any:
+            with Run(target) as run:
+                tails, heads, names = columns.number(run)
+                stored = csr.from_edges(run, names.size, (tails, heads))
+            return cls._wrap(target, csr.Adjacency(stored), directed, multigraph, names)
+
+        return on_device(device, columns.home, columns.edge_count, build)
+
+    @classmethod
+    def from_matrix(cls, a: Any, directed: bool = True, *, device: str | None = None) -> Self:
+        """The graph of a square SciPy or CuPy sparse matrix, or of a dense array.
+
+        Every stored entry of a sparse matrix is an edge, even a zero, except for the zeros that
+        pad BSR and DIA. In a dense array the entries that are not zero are the edges.
+
+        Examples
+        --------
+        >>> gpuconn.Graph.from_matrix(np.array([[0, 5], [0, 0]])).num_edges
+        1
+        """
+        layout, first, second, n = matrices.edges_of(a)
+        if layout == "coo":
+            return cls.from_edges(first, second, n, directed, device=device)
+        graph = cls.from_csr(first, second, directed, device=device)
+        graph._edges.is_transposed = layout == "csc"
+        return graph
+
+    @property
+    def num_vertices(self) -> int:
+        """How many vertices there are, isolated ones included."""
+        return self._edges.stored.n
+
+    @property
+    def num_edges(self) -> int:
+        """How many edges are stored, repeats and self-loops included."""
+        return self._edges.stored.m
+
+    @property
+    def directed(self) -> bool:
+        """Whether an edge leads one way only."""
+        return self._directed
+
+    @property
+    def multigraph(self) -> bool:
+        """Whether a repeated pair counts as several edges, for blocks and bridges."""
+        return self._multigraph
+
+    @property
+    def device(self) -> str:
+        """Where the arrays are: "cpu" or "cuda:N"."""
+        return self._device.name
+
+    @property
+    def names(self) -> Array:
+        """Each vertex's own id, or None where ids are positions from 0. Text stays on the host."""
+        return self._names
+
+    @property
+    def indptr(self) -> Array:
+        """The int64 offsets of the out-edges in `indices`. Do not write to them."""
+        return _read_only(self._out_edges().offsets)
+
+    @property
+    def indices(self) -> Array:
+        """The int32 targets of the out-edges, in no set order within a row."""
+        return _read_only(self._out_edges().targets)
+
+    def to(self, device: str) -> Self:
+        """This graph on another device, or itself if it is there already.
+
+        Examples
+        --------
+        >>> gpuconn.Graph.from_edges([0], [1]).to("cpu").device
+        'cpu'
+        """
+        return on_device(device, self._device, self._edges.stored.work, self._moved)
+
+    def subgraph(self, vertices: Any) -> Self:
+        """These vertices, in ascending order, with the edges among them.
+
+        `vertices` holds positions, or is a boolean mask. The result's `names` are the old names,
+        or the old positions.
+
+        Examples
+        --------
+        >>> part = gpuconn.Graph.from_edges([0, 1, 2], [1, 2, 3]).subgraph([3, 2])
+        >>> part.names.tolist(), part.num_edges
+        ([2, 3], 1)
+        """
+        n, chosen = self.num_vertices, as_array(vertices)
+        if chosen.dtype != bool:
+            chosen = validate.integer_vector(vertices, "vertices")
+        elif chosen.shape != (n,):
+            raise ValueError(
+                f"a mask needs one value for each of {n:,} vertices, not {chosen.shape}"
+            )
+        with Run(self._device) as run:
+            chosen = move(chosen, self._device)
+            if chosen.dtype == bool:
+                kept = bitmaps.where_equal(run, run.convert(chosen, "int32"), 1)
+            else:
+                kept = bitmaps.of_ids(run, validate.checked_ids(run, n, vertices=chosen)[0], n)
+            names = bitmaps.members(run, kept)
+            stored = csr.induced(run, self._edges.stored, kept, names.size)
+            if self._names is not None:
+                names = naming.select(run, self._names, names)
+        edges = csr.Adjacency(stored, self._edges.is_transposed)
+        return self._wrap(self._device, edges, self._directed, self._multigraph, names)
+
+    def __repr__(self) -> str:
+        kind = "directed" if self._directed else "undirected"
+        return (
+            f"<Graph: {self.num_vertices:,} vertices, {self.num_edges:,} {kind} edges, "
+            f"on {self.device}>"
+        )
+
+    def __getstate__(self) -> State:
+        host = self._moved(CPU)
+        return pickling.state_of(
+            self._device,
+            indptr=host._edges.stored.offsets,
+            indices=host._edges.stored.targets,
+            is_transposed=self._edges.is_transposed,
+            directed=self._directed,
+            multigraph=self._multigraph,
+            names=host._names,
+            attributes={k: v for k, v in vars(self).items() if k not in Graph.__annotations__},
+        )
+
+    def __setstate__(self, state: State) -> None:
+        if pickling.version_of(state) == 1:
+            vars(self).update(state)
+            state = Graph.__getstate__(self)
+        edges = Graph.from_csr(state["indptr"], state["indices"])._edges
+        edges.is_transposed = state["is_transposed"]
+        host = Graph._wrap(CPU, edges, state["directed"], state["multigraph"], state["names"])
+        vars(self).update(state["attributes"], **vars(pickling.restore(state, host._moved)))
+
+    def _out_edges(self) -> Csr:
+        with Run(self._device) as run:
+            return self._edges.out_edges(run)
+
+    def _moved(self, target: Device) -> Self:
+        if target.name == self._device.name:
+            return self
+        offsets, targets, n = self._edges.stored
+        with Run(target):
+            stored = Csr(move(offsets, target), move(targets, target), n)
+            names = _placed_names(self._names, target)
+        edges = csr.Adjacency(stored, self._edges.is_transposed)
+        return self._wrap(target, edges, self._directed, self._multigraph, names)
+
+
+def _placed_names(names: Array, target: Device) -> Array:
+    return move(names, target) if names is not None and names.dtype.kind in "iu" else names
+
+
+def _read_only(array: Array) -> Array:
+    view = array.view()
+    if hasattr(view, "setflags"):  # CuPy has no read-only arrays.
+        view.setflags(write=False)
+    return view
+
+
+def solve(
+    graph: Any, device: str | None, progress: Progress | None, job: Callable[[Run, Graph], T]
+) -> T:
+    """Run `job` on a graph or matrix, on the device that was asked for."""
+    if isinstance(graph, Graph):
+        checked = graph
+    else:
+        checked = Graph.from_matrix(graph, device=None if device == "auto" else device)
+
+    def attempt(target: Device) -> T:
+        placed = checked._moved(target)
+        with Run(target, progress, placed.num_vertices) as run:
+            run.report("start")
+            return job(run, placed)
+
+    return on_device(device, checked._device, checked._edges.stored.work, attempt)

@@ -1,1 +1,0 @@
-"""Connected components by the methods of the papers. `auto` is _ops/union_find.py."""

@@ -1,0 +1,18 @@
+// A vertex's place in a rooted spanning forest, for the skeleton method (Dong, Wang, Gu and Sun,
+// FAST-BCC, PPoPP 2023).
+#pragma once
+#include "operators/types.cuh"
+
+// The subtree of v is the vertices whose `first` lies in [first, last[v]]. What a pass over the
+// edges needs of a vertex is kept in 16 bytes, so that an edge costs one cache miss.
+struct alignas(16) TreeNode {
+  u32 first;
+  int parent;  // NONE for a root.
+  u32 low;     // The least `first` that the vertex, and later its subtree, touches.
+  u32 high;    // The greatest.
+};
+
+DEVICE TreeNode* as_nodes(u32* words) { return reinterpret_cast<TreeNode*>(words); }
+DEVICE const TreeNode* as_nodes(const u32* words) {
+  return reinterpret_cast<const TreeNode*>(words);
+}

@@ -1,0 +1,103 @@
+// The operators: all scheduling lives here, and a kernel gives only the rule for an item.
+// Every thread of a launch must call the same operators in the same order.
+//
+//   for_each_index(count, body[, hint])
+//       body(i) for each i below count
+//   find_first(count, result, test)
+//       raises *result to count - i for the first i that passes
+//   mark_each(count, set, test)
+//       fills a RankedSet, but for the running sum of its totals
+//   for_each_edge(graph, rows, visit[, hint])
+//       visit(from, to) for each edge of the rows
+//   for_each_entry(graph, rows, visit)
+//       the same, with the edge's position in place of `to`
+//   for_each_edge_where(graph, test, hint, visit, visit_hint, late_hint)
+//       visit(from, to) for the edges that passed test(from, to) a little earlier; the last two
+//       hints take both ends, and late_hint may read what visit_hint has fetched
+//   for_each_edge_into(graph, wanted, visit)
+//       visit(from, to) for the few edges with wanted(to); if it returns true, the rest of that row
+//       may be skipped
+//   for_each_edge_outside(graph, set, visit, hint)
+//       visit(from, to) for the few edges that have an end outside the bitmap
+//   find_edge(graph, rows, test, found)
+//       found(from), once or more, if test(from, to) ever holds
+//   advance(graph, frontier, next, is_async, claim)
+//       queues each `to` that claim(from, to) wins; with is_async, expands some at once instead
+//   counting_scatter(keys, count, cursors, place)
+//       place(i, cursors[keys[i]]++) for each i
+//
+// A hint is called a little ahead of the rule, with the index or the edge's target, to prefetch.
+// Appender, SumReducer, MaxReducer and BitWriter gather results, and publish them when they go out
+// of scope.
+#pragma once
+#include "operators/types.cuh"
+
+struct AllRows {};
+
+// The vertices vertex(i) for i below count, skipping NONE.
+template <class Vertex>
+struct ListedRows {
+  i64 count;
+  Vertex vertex;
+};
+
+// The vertices whose bits are set in word(w), which is called once for each word.
+template <class Word>
+struct FlaggedRows {
+  i64 count;
+  Word word;
+};
+
+template <class Vertex>
+DEVICE ListedRows<Vertex> listed_rows(i64 count, Vertex vertex) {
+  return {count, vertex};
+}
+template <class Word>
+DEVICE FlaggedRows<Word> flagged_rows(const Csr& graph, Word word) {
+  return {graph.n, word};
+}
+DEVICE auto queued_rows(Queue queue) {
+  return listed_rows(*queue.size, [=](i64 i) { return queue.items[i]; });
+}
+
+struct NoHint {
+  DEVICE void operator()(i64) const {}
+  DEVICE void operator()(u32, u32) const {}
+};
+
+#ifdef __CUDACC__
+#include "operators/cuda/edges.cuh"
+#else
+#include "operators/cpu/counting_scatter.h"
+#include "operators/cpu/edges.h"
+#include "operators/cpu/indices.h"
+#endif
+
+// visit(rank, member) for each member of a set of indices below `count`.
+template <class Visit>
+DEVICE void for_each_member(RankedSet set, i64 count, Visit visit) {
+  for_each_index(word_count(count), [&](i64 w) {
+    i64 rank = set.rank(32 * w);
+    for (u32 rest = set.bits[w]; rest != 0; rest &= rest - 1)
+      visit(rank++, 32 * w + lowest_bit(rest));
+  });
+}
+
+// Fills a list of edges or, in a first pass that sizes the list, only counts them.
+class EdgeCollector {
+ public:
+  DEVICE EdgeCollector(PairQueue edges, bool counting)
+      : counted_(edges.size), kept_(edges), counting_(counting) {}
+  DEVICE void add(int from, int to) {
+    if (counting_) {
+      counted_.add(1);
+    } else {
+      kept_.push(make_pair(from, to));
+    }
+  }
+
+ private:
+  SumReducer counted_;
+  Appender<i64> kept_;
+  bool counting_;
+};

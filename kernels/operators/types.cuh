@@ -1,0 +1,99 @@
+// The structs that kernels take as arguments, and small helpers on plain values.
+//
+// The launcher reads these declarations to check its arguments. Every field is a pointer or an i64,
+// so a struct is a row of 8-byte slots on both devices.
+#pragma once
+#include "operators/platform.cuh"
+
+constexpr int NONE = -1;
+
+// A pointer argument for which the caller may pass None.
+template <class T>
+using Maybe = T*;
+
+template <class T>
+DEVICE T minimum(T a, T b) {
+  return b < a ? b : a;
+}
+template <class T>
+DEVICE T maximum(T a, T b) {
+  return a < b ? b : a;
+}
+
+DEVICE i64 word_count(i64 bit_count) { return (bit_count + 31) >> 5; }
+DEVICE u32 bit_of(i64 index) { return 1u << (index & 31); }
+DEVICE bool has_bit(const u32* bits, i64 index) { return bits[index >> 5] >> (index & 31) & 1; }
+
+// Safe among threads. Says whether the bit was clear.
+DEVICE bool set_bit(u32* bits, i64 index) {
+  u32* word = bits + (index >> 5);
+  return !(load(word) & bit_of(index)) && !(fetch_or(word, bit_of(index)) & bit_of(index));
+}
+
+// Two vertex ids in one word, which sorts by the first and then by the second.
+DEVICE i64 make_pair(int first, int second) { return i64(u64(u32(first)) << 32 | u32(second)); }
+DEVICE i64 ordered_pair(int a, int b) { return make_pair(minimum(a, b), maximum(a, b)); }
+DEVICE int first_of(i64 pair) { return int(pair >> 32); }
+DEVICE int second_of(i64 pair) { return int(pair); }
+
+// A bijection of 32-bit words that hides their order, and its inverse.
+DEVICE u32 hash32(u32 x) {
+  x = (x ^ x >> 16) * 0x9e3779b1u;
+  x = (x ^ x >> 16) * 0x85ebca6bu;
+  return x ^ x >> 16;
+}
+DEVICE u32 unhash32(u32 x) {
+  x = (x ^ x >> 16) * 0xa5cb9243u;
+  x = (x ^ x >> 16) * 0x0e8b2f51u;
+  return x ^ x >> 16;
+}
+
+// Maps a uniform word to [0, count) by its high bits, which in an LCG are the good ones.
+DEVICE int scale_to(u32 word, i64 count) { return int(u64(word) * u64(count) >> 32); }
+
+struct Csr {
+  const i64* offsets;
+  const int* targets;
+  i64 n;
+
+  DEVICE i64 degree(int v) const { return offsets[v + 1] - offsets[v]; }
+};
+
+// A list whose length stays on the device, so that the host can queue launches without reading it.
+struct Queue {
+  int* items;
+  i64* size;
+};
+
+struct PairQueue {
+  i64* items;
+  i64* size;
+};
+
+// A bitmap with, for each word, the number of members up to and including that word.
+struct RankedSet {
+  u32* bits;
+  i64* totals;
+
+  DEVICE bool has(i64 index) const { return has_bit(bits, index); }
+  // How many members are below `index`.
+  DEVICE i64 rank(i64 index) const {
+    return totals[index >> 5] - count_bits(bits[index >> 5] >> (index & 31));
+  }
+};
+
+// The rows of a text file. See gpuconn/_io/scanner.py.
+struct RowLayout {
+  i64 source;
+  i64 target;
+  i64 min_width;
+  i64 max_width;
+  i64 delimiter;
+  i64 comment;
+  i64 tag;
+  i64 values;
+  i64 are_names;
+  i64 lowest;
+  i64 highest_source;
+  i64 highest_target;
+};

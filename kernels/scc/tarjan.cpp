@@ -1,0 +1,293 @@
+// The CPU's SCCs, in linear time: Tarjan's depth-first search (1972), without recursion and with
+// one word of state for each vertex, after Pearce (2016).
+//
+// Once the search holds a large strongly connected set, the core, the order in which the core's
+// edges are followed no longer matters. So their targets wait in a queue, where they can be fetched
+// ahead, and one with an edge back joins the core unsearched. Any other starts a search, which ends
+// as soon as it meets the core. When the queue is empty, the core is a whole SCC.
+#include "scc/rows.h"
+
+namespace {
+
+// From 0 up, a state names the vertex's SCC. Below that, an open vertex has the state of the
+// stack's bottom plus its place on the stack, so the least state in a row is the row's lowlink.
+constexpr int UNSEEN = INT_MIN;
+constexpr int QUEUED = UNSEEN + 1;  // The bottom, while there is no core.
+constexpr int CORE = UNSEEN + 2;    // The bottom, while there is one.
+
+constexpr u32 STEPS_BETWEEN_CHECKS = 512;
+constexpr int PREFETCH_VERTICES = 4;  // Vertices between one stage of prefetching and the next.
+
+// A branch on each target's state is well predicted in a longer row, or with fewer waiting.
+constexpr i64 MAX_BRANCHLESS_EDGES = 8;
+constexpr i64 MIN_BRANCHLESS_WAITING = 16;
+
+// What lasts from one launch to the next. gpuconn/_algorithms/scc/tarjan.py has the same fields.
+struct Progress {
+  i64 roots_done;
+  i64 unseen;
+  i64 closed;    // SCCs, which only a topological search counts.
+  i64 min_core;  // Vertices. A later core must be twice the size of the last.
+  i64 has_core;
+  i64 queued;
+  i64 in_cores;  // Vertices.
+};
+
+struct Frame {
+  const int* next;
+  int vertex;
+  int low;
+};
+
+template <class Rows>
+struct Search {
+  const Rows rows;
+  const i64 n;
+  const bool topological;
+  int* const state;
+  int* const stack;
+  Frame* const path;
+  int* const queue;
+  Progress progress;
+  i64 next_look = progress.min_core;  // The height at which to look for a core.
+  u32 steps = 0;
+  bool interrupted = false;
+  runtime::Worker& worker = runtime::this_worker();
+
+  DEVICE bool is_interrupted() { return interrupted = worker.interrupted(); }
+
+  // Queues the unseen targets, and says whether any target is in the core.
+  template <bool BRANCHES = true>
+  DEVICE bool expand(Row row) {
+    bool meets_core = false;
+    i64 queued = progress.queued;
+    for (; row.next < row.end; ++row.next) {
+      const int to = *row.next, found = state[to];
+      meets_core |= found == CORE;
+      if (BRANCHES && found != UNSEEN) continue;
+      queue[queued] = to;
+      queued += found == UNSEEN;
+      state[to] = found + (found == UNSEEN);
+    }
+    progress.unseen -= queued - progress.queued;
+    progress.queued = queued;
+    return meets_core;
+  }
+
+  // Expands the row on the way, if anything is still unseen.
+  DEVICE bool leads_to_core(Row row, i64 waiting) {
+    if (progress.unseen == 0) {
+      return std::any_of(row.next, row.end, [&](int to) { return state[to] == CORE; });
+    }
+    const bool branches =
+        row.end - row.next > MAX_BRANCHLESS_EDGES || waiting < MIN_BRANCHLESS_WAITING;
+    return branches ? expand(row) : expand<false>(row);
+  }
+
+  // The stack's places from `bottom` to `top` join the core. The frames have their unread edges.
+  __attribute__((noinline)) void join_core(i64 bottom, i64 top, const Frame* first,
+                                           const Frame* last) {
+    for (i64 place = bottom; place < top; ++place) state[stack[place]] = CORE;
+    // The rest of a hub's row may leave nothing unseen, and then no other need be read.
+    for (const bool hubs : {true, false}) {
+      for (const Frame* frame = last; frame-- > first && progress.unseen > 0;) {
+        const Row rest{frame->next - 1, rows[frame->vertex].end};
+        if ((rest.end - rest.next > progress.min_core) == hubs) expand(rest);
+      }
+    }
+    progress.has_core = true;
+  }
+
+  // The lowlinks so far cut the stack into strongly connected pieces. One that holds three quarters
+  // of it becomes the core, and the others are forgotten.
+  __attribute__((noinline)) bool find_core(i64 height, const Frame* depth) {
+    next_look = 2 * height;
+    i64 top = height - 1;  // The vertex that has just been entered is a piece by itself.
+    int low = INT_MAX;
+    for (const Frame *frame = depth, *last = depth; frame > path && 4 * top >= 3 * height;) {
+      low = minimum(low, (--frame)->low);
+      if (low < state[frame->vertex]) continue;
+      const i64 bottom = state[frame->vertex] - QUEUED;
+      if (4 * (top - bottom) >= 3 * height) {
+        for (i64 place = 0; place < bottom; ++place) state[stack[place]] = UNSEEN;
+        for (i64 place = top; place < height; ++place) state[stack[place]] = UNSEEN;
+        progress.unseen += height - (top - bottom);
+        join_core(bottom, top, frame, last);
+        return true;
+      }
+      top = bottom, last = frame;
+    }
+    return false;
+  }
+
+  // Searches from each unseen root in turn, until it meets or finds a core. Returns the root that
+  // it stopped at, and leaves the stack empty: all that it entered is closed, in the core or
+  // forgotten.
+  template <bool HAS_CORE>
+  __attribute__((noinline)) i64 search(i64 root, const i64 step, const i64 end) {
+    constexpr int BOTTOM = HAS_CORE ? CORE : QUEUED;
+    // Copies, which no store can alias.
+    const Rows rows = this->rows;
+    int *const state = this->state, *const stack = this->stack;
+    Frame* const path = this->path;
+    i64 unseen = progress.unseen;
+    for (; root != end; root += step) {
+      if (!HAS_CORE && state[root] != UNSEEN) continue;
+      if (Rows::IS_SCATTERED && !HAS_CORE && (end - root) * step > 2 * PREFETCH_VERTICES)
+        rows.prefetch_onward(u32(root + step * 2 * PREFETCH_VERTICES));
+      Frame* depth = path;
+      i64 height = HAS_CORE;
+      int v = int(root), low;
+      Row row;
+    enter:
+      unseen -= !HAS_CORE || state[v] == UNSEEN;
+      stack[height] = v;
+      state[v] = low = BOTTOM + int(height++);
+      row = rows[v];
+      if (__builtin_expect((HAS_CORE ? ++steps : unseen) % STEPS_BETWEEN_CHECKS == 0, false)) {
+        progress.unseen = unseen;
+        if (is_interrupted() || (!HAS_CORE && height > next_look && find_core(height, depth)))
+          return root;
+      }
+      for (;;) {
+        while (row.next < row.end) {
+          const int to = *row.next++, found = state[to];
+          if (found > BOTTOM) {
+            low = minimum(low, found);
+          } else if (found < BOTTOM) {
+            *depth++ = {row.next, v, low};
+            const int sibling = row.next[-(row.next == row.end)];
+            rows.prefetch_place(sibling), prefetch(state + sibling);
+            v = to;
+            goto enter;
+          } else if (HAS_CORE || height >= progress.min_core) {
+            *depth++ = {row.next, v, low};
+            progress.unseen = unseen;
+            join_core(HAS_CORE, height, path, depth);
+            return root;
+          } else {
+            low = BOTTOM;
+          }
+        }
+        if (low == state[v]) {
+          const i64 bottom = low - BOTTOM;
+          low = topological ? int(progress.closed++) : v;
+          if (bottom + 1 < height) {
+            for (i64 place = bottom + 1; place < height && !topological; ++place)
+              low = minimum(low, stack[place]);
+            for (i64 place = bottom + 1; place < height; ++place) state[stack[place]] = low;
+          }
+          state[v] = low;
+          height = bottom;
+        }
+        if (depth == path) break;
+        if ((depth-- - path) % STEPS_BETWEEN_CHECKS == 0 && is_interrupted()) return root;
+        v = depth->vertex;
+        row = {depth->next, rows[v].end};
+        low = minimum(low, depth->low);
+      }
+    }
+    progress.unseen = unseen;
+    return end;
+  }
+
+  // Returns false if it stops with `wide` vertices waiting, or is interrupted.
+  DEVICE bool grow_core(i64 wide) {
+    for (i64 head = 0; head < progress.queued; ++head) {
+      if (progress.queued - head >= wide || interrupted) return false;
+      if (head % STEPS_BETWEEN_CHECKS == 0) is_interrupted();
+      const i64 last = progress.queued - 1;
+      rows.prefetch_place(queue[minimum(head + 3 * PREFETCH_VERTICES, last)]);
+      rows.prefetch_onward(queue[minimum(head + 2 * PREFETCH_VERTICES, last)]);
+      const Row soon = rows[queue[minimum(head + PREFETCH_VERTICES, last)]];
+      if (soon.end - soon.next >= 2) prefetch(state + soon.next[0]), prefetch(state + soon.next[1]);
+      const int v = queue[head];
+      if (state[v] != QUEUED) continue;
+      if (leads_to_core(rows[v], last - head)) {
+        state[v] = CORE;
+      } else {
+        search<true>(v, 1, v + 1);
+      }
+    }
+    return !interrupted;
+  }
+
+  DEVICE void close_core() {
+    int* const first = std::find(state, state + n, CORE);
+    const int name = topological ? int(progress.closed++) : int(first - state);
+    int size = 0;
+    for (int *at = first, *end = state + n; at < end; ++at) {
+      size += *at == CORE;
+      *at = *at == CORE ? name : *at;
+    }
+    progress.in_cores += size;
+    next_look = progress.min_core = 2 * i64(size);
+    progress.has_core = progress.queued = 0;
+  }
+
+  DEVICE Progress close_from(i64 first, i64 step, i64 root_count, i64 wide) {
+    for (i64& done = progress.roots_done; done < root_count && !interrupted;) {
+      if (progress.has_core) {
+        if (!grow_core(wide)) break;
+        close_core();
+      }
+      if (progress.unseen == 0) done = root_count;
+      done = (search<false>(first + step * done, step, first + step * root_count) - first) * step;
+    }
+    return progress;
+  }
+};
+
+}  // namespace
+
+// Unless the search is topological, a vertex without edges is closed at once.
+extern "C" __global__ void start_tarjan(Csr graph, bool topological, int* state, i64* unseen) {
+  SumReducer open(unseen);
+  for_each_index(graph.n, [&](i64 v) {
+    const bool is_open = topological | (graph.offsets[v + 1] > graph.offsets[v]);
+    state[v] = is_open ? UNSEEN : int(v);
+    open.add(is_open);
+  });
+}
+
+extern "C" __global__ void pack_rows(Csr graph, i64* slots) {
+  const PackedRows rows{graph, reinterpret_cast<PackedRows::Slots*>(slots)};
+  for_each_index(graph.n, [&](i64 v) { rows.pack(int(v)); });
+}
+
+// Closes the SCCs that the roots first + step * i reach. Each is named by its smallest vertex or,
+// if `topological`, by the order of closing, which is reverse topological. It returns early, with
+// the core open, when `wide` vertices are waiting.
+extern "C" __serial__ void tarjan(Csr graph, bool topological, int first, int step, i64 root_count,
+                                  i64 wide, Maybe<i64> slots, int* state, int* stack, i64* frames,
+                                  int* queue, i64* progress_words) {
+  Progress& progress = *reinterpret_cast<Progress*>(progress_words);
+  const auto search = [&](auto rows) __attribute__((always_inline)) {
+    Frame* path = reinterpret_cast<Frame*>(frames);
+    Search<decltype(rows)> search{rows, graph.n, topological, state, stack, path, queue, progress};
+    return search.close_from(first, step, root_count, wide);
+  };
+  progress = slots == nullptr
+                 ? search(CsrRows{graph})
+                 : search(PackedRows{graph, reinterpret_cast<PackedRows::Slots*>(slots)});
+}
+
+// Hands an open core to the sweeps of primitives/reachability.cu: the core, and the vertices that
+// it is known to reach.
+extern "C" __global__ void export_core(const int* state, i64 n, RankedSet core, RankedSet queued) {
+  mark_each(n, core, [&](i64 v) { return state[v] == CORE; });
+  mark_each(n, queued, [&](i64 v) { return state[v] == QUEUED; });
+}
+
+// Takes it back. Every successor of a vertex that has `joined` is `expanded` or `found`.
+extern "C" __global__ void import_core(const u32* joined, const u32* expanded, const u32* found,
+                                       i64 n, int* state, i64* unseen, RankedSet queued) {
+  SumReducer left(unseen);
+  mark_each(n, queued, [&](i64 v) {
+    const int before = state[v], is_reached = has_bit(expanded, v) | has_bit(found, v);
+    const int after = maximum(before, UNSEEN + is_reached + has_bit(joined, v));
+    state[v] = after;
+    left.add(after == UNSEEN);
+    return after == QUEUED;
+  });
+}
