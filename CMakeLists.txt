@@ -29,6 +29,9 @@ python_add_library(_host MODULE WITH_SOABI USE_SABI 3.11
 target_include_directories(_host PRIVATE kernels)
 target_compile_features(_host PRIVATE cxx_std_17)
 target_compile_options(_host PRIVATE -Wall -Wextra -fno-strict-aliasing)
+# `&` and `|` on conditions are meant: they spare a branch that would be mispredicted.
+target_compile_options(_host PRIVATE $<$<CXX_COMPILER_ID:Clang,AppleClang>:
+                       -Wno-unknown-warning-option -Wno-bitwise-instead-of-logical>)
 target_link_libraries(_host PRIVATE Threads::Threads)
 set_target_properties(_host PROPERTIES CXX_VISIBILITY_PRESET hidden)
 if(GPUCONN_SANITIZE)

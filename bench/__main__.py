@@ -26,6 +26,7 @@ SUITES = {
     "ranks": ranks.run,
     "traffic": ranks.run_traffic,
     "counts": counts.run,
+    "host": counts.run_host,
     "figures": figures.run,
     "huge": scale.run_huge,
 }

@@ -57,13 +57,13 @@ def shape_graph(shape: str, n: int) -> gpuconn.Graph:
 def matrices(settings: Settings) -> Iterator[tuple[str, Any]]:
     for shape in settings.shapes:
         yield shape, as_matrix(shape_graph(shape, settings.n))
-    yield from map(_read_matrix, map(Path, settings.files))
+    yield from map(read_matrix, map(Path, settings.files))
 
 
 def real_matrices(settings: Settings) -> Iterator[tuple[str, Any]]:
-    return map(_read_matrix, settings.real_graphs)
+    return map(read_matrix, settings.real_graphs)
 
 
-def _read_matrix(path: Path) -> tuple[str, Any]:
+def read_matrix(path: Path) -> tuple[str, Any]:
     with warnings.catch_warnings(action="ignore"):
         return path.name.removesuffix(".npz"), as_matrix(gpuconn.read(path))

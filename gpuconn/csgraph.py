@@ -56,7 +56,11 @@ def connected_components(
         if not return_labels:
             return components.strongly_connected_components(graph).count
         return solve(
-            graph, None, None, lambda run, checked: reverse_topological_labels(run, checked._edges)
+            graph,
+            None,
+            None,
+            lambda run, checked: reverse_topological_labels(run, checked._edges),
+            "strong",
         )
     weak = components.connected_components(graph)
     return (weak.count, weak.labels) if return_labels else weak.count

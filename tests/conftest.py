@@ -10,7 +10,7 @@ from support import HAS_CUDA, HAS_GPU, ROOT, SIMULATOR  # noqa: E402
 sys.path.append(str(ROOT))  # For bench's shapes. Last, so that the installed package is tested.
 if HAS_CUDA and not HAS_GPU:
     sys.path.insert(0, str(SIMULATOR))
-collect_ignore = [] if HAS_CUDA else ["devices/test_cuda_device.py", "devices/test_simulator.py"]
+collect_ignore_glob = [] if HAS_CUDA else ["devices/test_cuda_*.py", "devices/test_simulator.py"]
 
 hypothesis.settings.register_profile(
     "seeded",

@@ -39,6 +39,16 @@ def host(array):
     return array if isinstance(array, np.ndarray) else array.get()
 
 
+def numba_view(array):
+    """A real Numba device array on a CuPy one's memory. Numba allocates by a real driver."""
+    from cuda.bindings.driver import CUdeviceptr
+    from numba.cuda.cudadrv.devicearray import DeviceNDArray
+    from numba.cuda.cudadrv.driver import MemoryPointer
+
+    memory = MemoryPointer(None, CUdeviceptr(array.data.ptr), array.nbytes, owner=array)
+    return DeviceNDArray(array.shape, array.strides, array.dtype, gpu_data=memory)
+
+
 def canonical(labels):
     numbers = {}
     return np.array(

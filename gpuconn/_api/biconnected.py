@@ -118,7 +118,7 @@ def biconnected_components(
 
         return Blocks(count, stats_of(run, "skeleton"), run.device, label)
 
-    return solve(graph, device, progress, job)
+    return solve(graph, device, progress, job, "biconnected")
 
 
 def articulation_points(
@@ -135,7 +135,7 @@ def articulation_points(
     def job(run: Run, checked: Graph) -> Array:
         return skeleton.articulation_points(run, skeleton.skeleton(run, checked._edges.stored))
 
-    return solve(graph, device, progress, job)
+    return solve(graph, device, progress, job, "biconnected")
 
 
 def bridges(graph: Any, *, device: str | None = None, progress: Progress | None = None) -> Array:
@@ -150,7 +150,7 @@ def bridges(graph: Any, *, device: str | None = None, progress: Progress | None 
     def job(run: Run, checked: Graph) -> Array:
         return skeleton.bridges(run, checked._edges.stored, checked.multigraph)
 
-    return solve(graph, device, progress, job)
+    return solve(graph, device, progress, job, "two-edge")
 
 
 def two_edge_connected_components(
@@ -170,4 +170,4 @@ def two_edge_connected_components(
         run.settle_rest("skeleton")
         return components_of(run, "skeleton", grouping)
 
-    return solve(graph, device, progress, job)
+    return solve(graph, device, progress, job, "two-edge")

@@ -91,7 +91,7 @@ def strongly_connected_components(
     def job(run: Run, checked: Graph) -> Components:
         return components_of(run, method, strong_grouping(run, checked, method, start, sources))
 
-    return solve(graph, device, progress, job)
+    return solve(graph, device, progress, job, "strong")
 
 
 def connected_components(
@@ -116,4 +116,4 @@ def connected_components(
     def job(run: Run, checked: Graph) -> Components:
         return components_of(run, method, weak_grouping(run, checked, method))
 
-    return solve(graph, device, progress, job)
+    return solve(graph, device, progress, job, "weak")

@@ -66,4 +66,4 @@ def condensation(
         shrunk = Graph._wrap(run.device, Adjacency(dag), directed=True)
         return Condensation(shrunk, components, topological_order(run, dag))
 
-    return solve(graph, device, progress, job)
+    return solve(graph, device, progress, job, "strong")

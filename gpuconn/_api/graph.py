@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Self, TypeVar
 
+from .._algorithms import KERNEL_FILES
 from .._devices import CPU, MAX_VERTICES, Array, Csr, Device, Progress, Run
 from .._devices.arrays import as_array, common_device, move
 from .._devices.choice import on_device
@@ -301,9 +302,16 @@ def _read_only(array: Array) -> Array:
 
 
 def solve(
-    graph: Any, device: str | None, progress: Progress | None, job: Callable[[Run, Graph], T]
+    graph: Any,
+    device: str | None,
+    progress: Progress | None,
+    job: Callable[[Run, Graph], T],
+    connection: str,
 ) -> T:
-    """Run `job` on a graph or matrix, on the device that was asked for."""
+    """Run `job` on a graph or matrix, on the device that was asked for.
+
+    `connection` is the kind that it finds, for the kernels to be compiled together.
+    """
     if isinstance(graph, Graph):
         checked = graph
     else:
@@ -315,4 +323,6 @@ def solve(
             run.report("start")
             return job(run, placed)
 
-    return on_device(device, checked._device, checked._edges.stored.work, attempt)
+    return on_device(
+        device, checked._device, checked._edges.stored.work, attempt, KERNEL_FILES[connection]
+    )

@@ -35,7 +35,11 @@ def is_connected(
     """
     check_choice("connection", connection, CONNECTIONS)
     return solve(
-        graph, device, progress, lambda run, g: queries.is_connected(run, *_question(g, connection))
+        graph,
+        device,
+        progress,
+        lambda run, g: queries.is_connected(run, *_question(g, connection)),
+        connection,
     )
 
 
@@ -61,6 +65,7 @@ def largest_component(
         device,
         progress,
         lambda run, g: queries.largest_component(run, *_question(g, connection)),
+        connection,
     )
 
 
@@ -92,4 +97,4 @@ def component_of(
         position = validate.index_below(vertex, "vertex", checked.num_vertices, "vertices")
         return queries.component_of(run, *_question(checked, connection), position)
 
-    return solve(graph, device, progress, job)
+    return solve(graph, device, progress, job, connection)

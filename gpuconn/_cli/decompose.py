@@ -56,18 +56,20 @@ def _finish_sizes(job: Job, title: str, unit: str, sizes: NDArray[Any], stats: S
 
 
 def _decompose(
-    flags: Flags, title: str, function: Callable[..., Components], **keywords: Any
+    flags: Flags, connection: str, function: Callable[..., Components], **keywords: Any
 ) -> None:
     job = Job(flags, TABLE_SUFFIXES)
-    result = job.solve(lambda g, progress: function(g, progress=progress, **keywords).to("cpu"))
+    result = job.solve(
+        lambda g, progress: function(g, progress=progress, **keywords).to("cpu"), connection
+    )
     if flags.get("verify"):
         from .verify import verify
 
-        verify(job.graph, result, is_strong=function is components.strongly_connected_components)
+        verify(job.graph, result, is_strong=connection == "strong")
         job.facts["verified"] = True
     vertices = np.arange(result.labels.size)
     _write(job, lambda: {"vertex": own_ids(job.graph, vertices), "component": result.labels})
-    _finish_sizes(job, title, "vertices", result.sizes, result.stats)
+    _finish_sizes(job, "components", "vertices", result.sizes, result.stats)
 
 
 def _distributed(flags: Flags, connection: str) -> int:
@@ -89,7 +91,7 @@ def scc(**flags: Any) -> int:
     if flags["mpi"]:
         return _distributed(flags, "strong")
     keywords = {name: flags[name] for name in ("method", "seed", "sources")}
-    _decompose(flags, "components", components.strongly_connected_components, **keywords)
+    _decompose(flags, "strong", components.strongly_connected_components, **keywords)
     return 0
 
 
@@ -105,7 +107,7 @@ def cc(**flags: Any) -> int:
     """
     if flags["mpi"]:
         return _distributed(flags, "weak")
-    _decompose(flags, "components", components.connected_components, method=flags["method"])
+    _decompose(flags, "weak", components.connected_components, method=flags["method"])
     return 0
 
 
@@ -118,7 +120,7 @@ def two_edge(**flags: Any) -> None:
 
     Example: gpuconn 2ecc roads.gr -o labels.tsv
     """
-    _decompose(flags, "components", biconnected.two_edge_connected_components)
+    _decompose(flags, "two-edge", biconnected.two_edge_connected_components)
 
 
 @click.command()
@@ -136,7 +138,7 @@ def bicc(**flags: Any) -> None:
         return blocks, blocks.sizes
 
     job = Job(flags, TABLE_SUFFIXES)
-    blocks, sizes = job.solve(labelled)
+    blocks, sizes = job.solve(labelled, "biconnected")
     _write(job, lambda: _edge_columns(job, blocks.edges) | {"block": blocks.labels})
     _finish_sizes(job, "blocks", "edges", sizes, blocks.stats)
 
@@ -150,7 +152,7 @@ def bridges(**flags: Any) -> None:
     Example: gpuconn bridges cables.csv --multigraph -o -
     """
     job = Job(flags, TABLE_SUFFIXES)
-    edges = job.solve(_on_host(biconnected.bridges))
+    edges = job.solve(_on_host(biconnected.bridges), "two-edge")
     _write(job, lambda: _edge_columns(job, edges))
     job.finish({"bridges": f"{len(edges):,}"}, count=len(edges), method="skeleton")
 
@@ -164,7 +166,7 @@ def articulation_points(**flags: Any) -> None:
     Example: gpuconn articulation-points network.csv -o points.csv
     """
     job = Job(flags, TABLE_SUFFIXES)
-    points = job.solve(_on_host(biconnected.articulation_points))
+    points = job.solve(_on_host(biconnected.articulation_points), "biconnected")
     _write(job, lambda: {"vertex": own_ids(job.graph, points)})
     job.finish({"articulation points": f"{points.size:,}"}, count=points.size, method="skeleton")
 
@@ -178,7 +180,9 @@ def is_connected(connection: str, **flags: Any) -> int:
     Example: gpuconn is-connected web.txt --connection strong
     """
     job = Job(flags)
-    answer = job.solve(lambda g, progress: queries.is_connected(g, connection, progress=progress))
+    answer = job.solve(
+        lambda g, progress: queries.is_connected(g, connection, progress=progress), connection
+    )
     lines = {"connection": connection, "connected": "yes" if answer else "no"}
     job.finish(
         lines, connection=connection, connected=answer, count=1 if answer else None, method="auto"
@@ -198,7 +202,7 @@ def largest(connection: str, **flags: Any) -> None:
     Example: gpuconn largest web.txt.gz --connection strong -o core.parquet
     """
     job = Job(flags, GRAPH_SUFFIXES)
-    vertices = job.solve(_on_host(queries.largest_component, connection))
+    vertices = job.solve(_on_host(queries.largest_component, connection), connection)
     if flags["output"] is not None:
         write_graph(flags["output"], job.graph.subgraph(vertices), note)
     lines = {"connection": connection, "largest": f"{vertices.size:,} vertices"}

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
+from .._algorithms import KERNEL_FILES
 from .._api.graph import Graph
 from .._devices import Progress
 from .._devices.choice import named, on_device
@@ -100,7 +101,7 @@ class Job:
         for text in notes:
             note(text)
 
-    def solve(self, function: Callable[[Graph, Progress | None], T]) -> T:
+    def solve(self, function: Callable[[Graph, Progress | None], T], connection: str) -> T:
         """`function` brings its result to the host, so that "auto" can fall back for all of it."""
 
         def attempt(device: Any) -> T:
@@ -110,7 +111,11 @@ class Job:
         started, graph = time.perf_counter(), self.graph
         with _progress_bar("solving") as progress:
             result = on_device(
-                self.flags["device"], graph._device, graph._edges.stored.work, attempt
+                self.flags["device"],
+                graph._device,
+                graph._edges.stored.work,
+                attempt,
+                KERNEL_FILES[connection],
             )
         self.facts["solve_seconds"] = round(time.perf_counter() - started, 6)
         return result

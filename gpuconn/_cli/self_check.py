@@ -1,90 +1,123 @@
-"""Runs every method on a graph whose answers follow from how it is built."""
+"""Runs every method, and on a GPU every kernel, against known answers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import _api as api
+from .. import csgraph
+from .._algorithms.scc import shrink, signatures
 from .._api.components import STRONG_METHODS, WEAK_METHODS
-from .._devices import CPU
+from .._devices import CPU, Run
 from .._devices.arrays import move
+from .._devices.choice import named
+from .._primitives import labels, pairs
+from . import known_graphs
+from .known_graphs import Known
 from .verify import canonical
 
-# A wheel's hub has a row long enough for a block of threads, and then for a warp.
-_RIM_SIZES = [700, 3, 70, 4, 5, 300, 3, 40, 9, 6, 3, 12]
-_WHEELS_IN_A_CHAIN = 4
-_ISOLATED = 5
+Check = tuple[str, Callable[[], Any], Any]  # A name, what to compute, and the right answer.
 
 
-class _Wheels:
-    """Chains of wheels, with shuffled ids. A wheel is an SCC and a block; a link is a bridge."""
-
-    def __init__(self) -> None:
-        sizes = np.array(_RIM_SIZES) + 1
-        hubs, self.n = sizes.cumsum() - sizes, int(sizes.sum()) + _ISOLATED
-        links = np.array(
-            [(hubs[i - 1], hubs[i]) for i in range(hubs.size) if i % _WHEELS_IN_A_CHAIN]
-        )
-        edges = [links]
-        for hub, size in zip(hubs, _RIM_SIZES, strict=True):
-            rim = hub + 1 + np.arange(size)
-            edges += [
-                np.c_[np.full(size, hub), rim],
-                np.c_[rim, np.roll(rim, 1)],
-                np.c_[rim[0], hub],
-            ]
-        new_id = np.random.default_rng(0).permutation(self.n)
-        self.edges = new_id[np.concatenate(edges)]
-        self.bridges = np.unique(np.sort(new_id[links]), axis=0)
-        wheel = np.append(np.repeat(np.arange(sizes.size), sizes), -1 - np.arange(_ISOLATED))
-        self.strong = canonical(wheel[new_id.argsort()])
-        self.weak = canonical(
-            np.where(wheel < 0, wheel, wheel // _WHEELS_IN_A_CHAIN)[new_id.argsort()]
-        )
-        self.largest = np.sort(new_id[: sizes[0]])
+def _graph(known: Known, device: str) -> api.Graph:
+    return api.Graph.from_edges(known.edges[:, 0], known.edges[:, 1], known.n, device=device)
 
 
-def _is_topological(graph: api.Graph, edges: NDArray[Any]) -> bool:
-    dag = api.condensation(graph)
-    place = np.argsort(move(dag.order, CPU))[move(dag.components.labels, CPU)]
-    return bool((place[edges[:, 0]] <= place[edges[:, 1]]).all())
+def _decompositions(known: Known, device: str, every_method: bool) -> Iterator[Check]:
+    def by(function: Callable[..., Any], *method: str) -> Callable[[], Any]:
+        return lambda: function(_graph(known, device), *method).labels
+
+    for method in STRONG_METHODS if every_method else ["auto"]:
+        yield f"scc {method}", by(api.strongly_connected_components, method), known.strong
+    for method in WEAK_METHODS if every_method else ["auto"]:
+        yield f"cc {method}", by(api.connected_components, method), known.weak
+    yield "2ecc", by(api.two_edge_connected_components), known.strong
+
+
+def _blocks_and_queries(known: Known, device: str) -> Iterator[Check]:
+    def graph() -> api.Graph:
+        return _graph(known, device)
+
+    def is_ordered(places: Any) -> bool:
+        return bool((np.diff(places[known.edges]) >= 0).all())
+
+    def by_condensation() -> bool:
+        dag = api.condensation(graph())
+        return is_ordered(np.argsort(move(dag.order, CPU))[move(dag.components.labels, CPU)])
+
+    def by_drop_in() -> bool:
+        return is_ordered(-move(csgraph.connected_components(graph(), True, "strong")[1], CPU))
+
+    largest = np.flatnonzero(known.strong == np.bincount(known.strong).argmax())
+    alone = int(np.flatnonzero(np.bincount(known.weak)[known.weak] == 1)[0])
+    yield "bicc", lambda: api.biconnected_components(graph()).sizes.size, known.blocks
+    yield "bridges", lambda: api.bridges(graph()), known.bridges
+    yield "articulation points", lambda: api.articulation_points(graph()), np.unique(known.bridges)
+    yield "largest", lambda: api.largest_component(graph(), "strong"), largest
+    yield "largest block", lambda: api.largest_component(graph(), "biconnected"), largest
+    yield "is-connected", lambda: api.is_connected(graph().subgraph(largest), "strong"), True
+    yield "is not connected", lambda: api.is_connected(graph()), False
+    yield "component of a vertex", lambda: api.component_of(graph(), alone), [alone]
+    yield "condensation", by_condensation, True
+    yield "drop-in for SciPy", by_drop_in, True
+
+
+def _inputs(known: Known, device: str) -> Iterator[Check]:
+    def names(shift: int) -> Callable[[], Any]:
+        return lambda: api.Graph.from_named_edges(*(known.edges.T << shift), device=device).names
+
+    def by_csr() -> Any:
+        graph = api.Graph.from_edges(*known.edges.T, device=device)
+        offsets = move(graph.indptr, CPU).astype(np.int32)
+        return api.Graph.from_csr(offsets, move(graph.indices, CPU), device=device).indptr[1:]
+
+    def by_disjoint_sets() -> Any:
+        sets = api.DisjointSets(known.n, device=device)
+        sets.add_edges(*known.edges.T)
+        return sets.components().labels
+
+    def by_host() -> Any:
+        """Only a graph that has crawled for hundreds of sweeps would get here by itself."""
+        with Run(named(device)) as run:
+            ends = (move(ids.astype(np.int32), run.device) for ids in known.edges.T)
+            rest = shrink.EdgeList(pairs.pack(run, *ends), labels.identity(run, known.n))
+            signatures.hand_to_host(run, rest)
+            return canonical(run.fetch(rest.leader))
+
+    degrees = np.bincount(known.edges[:, 0], minlength=known.edges.max() + 1)
+    yield "close names", names(1), np.unique(known.edges) << 1
+    yield "scattered names", names(40), np.unique(known.edges) << 40
+    yield "csr", by_csr, degrees.cumsum()
+    yield "disjoint sets", by_disjoint_sets, known.weak
+    yield "finish on the host", by_host, known.strong
+
+
+def _checks(device: str) -> Iterator[tuple[str, Check]]:
+    wheels, threads = known_graphs.wheels(), named(device).resident_threads
+    suites = {
+        "wheels": (
+            *_decompositions(wheels, device, every_method=True),
+            *_blocks_and_queries(wheels, device),
+            *_inputs(wheels, device),
+        ),
+        "a power law": _decompositions(known_graphs.power_law(), device, every_method=True),
+        "layers": _decompositions(known_graphs.layered(), device, every_method=False),
+        f"{threads:,} vertices": _decompositions(known_graphs.wide(threads), device, False),
+    }
+    return ((graph, check) for graph, checks in suites.items() for check in checks)
 
 
 def check_device(device: str) -> tuple[int, list[str]]:
     """How many checks passed, and what went wrong in the others."""
-    known = _Wheels()
-
-    def graph() -> api.Graph:
-        return api.Graph.from_edges(known.edges[:, 0], known.edges[:, 1], known.n, device=device)
-
-    def labels_by(function: Callable[..., api.Components], *method: str) -> Callable[[], Any]:
-        return lambda: function(graph(), *method).labels
-
-    strong, weak = api.strongly_connected_components, api.connected_components
-    block_count = len(_RIM_SIZES) + len(known.bridges)
-    checks: dict[str, tuple[Callable[[], Any], Any]] = {
-        **{f"scc {m}": (labels_by(strong, m), known.strong) for m in STRONG_METHODS},
-        **{f"cc {m}": (labels_by(weak, m), known.weak) for m in WEAK_METHODS},
-        "2ecc": (labels_by(api.two_edge_connected_components), known.strong),
-        "bicc": (lambda: api.biconnected_components(graph()).sizes.size, block_count),
-        "bridges": (lambda: api.bridges(graph()), known.bridges),
-        "articulation points": (lambda: api.articulation_points(graph()), np.unique(known.bridges)),
-        "largest": (lambda: api.largest_component(graph(), "strong"), known.largest),
-        "is-connected": (lambda: api.is_connected(graph().subgraph(known.largest), "strong"), True),
-        "condensation": (lambda: _is_topological(graph(), known.edges), True),
-        "names": (
-            lambda: api.Graph.from_named_edges(*(known.edges.T << 40), device=device).names,
-            np.unique(known.edges) << 40,
-        ),
-    }
-    failures = []
-    for name, (compute, expected) in checks.items():
+    passed, failures = 0, []
+    for graph, (name, compute, expected) in _checks(device):
         try:
             found = compute()
-            if not np.array_equal(move(found, CPU) if np.ndim(expected) else found, expected):
-                failures.append(f"{name}: wrong answer")
+            if np.array_equal(move(found, CPU) if np.ndim(expected) else found, expected):
+                passed += 1
+            else:
+                failures.append(f"{name}, on {graph}: wrong answer")
         except Exception as error:  # Whatever a driver raises is this command's finding.
-            failures.append(f"{name}: {type(error).__name__}: {error}")
-    return len(checks) - len(failures), failures
+            failures.append(f"{name}, on {graph}: {type(error).__name__}: {error}")
+    return passed, failures

@@ -1,11 +1,15 @@
 """The commands that make graph files, or look at the machine."""
 
 import json
+import platform
 from typing import Any
 
 import click
+import numpy as np
 
-from .._devices.choice import gpu, gpu_count
+from .. import __version__
+from .._devices.choice import gpu
+from .._devices.driver import gpu_count, versions
 from .._devices.threads import thread_count
 from .._io import shapes
 from .._io.model import check_memory
@@ -68,7 +72,9 @@ def _survey() -> list[dict[str, Any]]:
         return [*found, {"device": "cuda", "usable": False, "detail": str(error)}]
     for index in range(count):
         try:
-            found.append({"device": f"cuda:{index}", "usable": True, "detail": gpu(index).model})
+            device = gpu(index)
+            card = {"detail": device.model, "capability": f"{device.architecture / 10}"}
+            found.append({"device": device.name, "usable": True} | card)
         except (RuntimeError, MemoryError) as error:
             found.append({"device": f"cuda:{index}", "usable": False, "detail": str(error)})
     return found
@@ -87,8 +93,14 @@ def devices(check: bool, as_json: bool, threads: int | None) -> int:
     """
     use_threads(threads)
     found = _survey()
+    software = {"gpuconn": __version__, "system": platform.platform()}
+    software |= {"python": platform.python_version(), "numpy": np.__version__} | versions()
+    if check and not as_json:
+        print("\n".join(f"{name:7} {version}" for name, version in software.items()), flush=True)
     for entry in found:
         line = f"{entry['device']:7} {entry['detail']}"
+        if "capability" in entry:
+            line += f", compute capability {entry['capability']}"
         if check and entry["usable"]:
             from .self_check import check_device
 
@@ -98,7 +110,7 @@ def devices(check: bool, as_json: bool, threads: int | None) -> int:
         if not as_json:
             print(line, flush=True)
     if as_json:
-        print(json.dumps({"devices": found}))
+        print(json.dumps({"devices": found, "versions": software}))
     return ERROR_STATUS if any(entry.get("failed") for entry in found) else 0
 
 

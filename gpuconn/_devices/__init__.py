@@ -1,6 +1,6 @@
 """The bottom layer: arrays, launches and counters, alike on the CPU and on CUDA."""
 
-from .base import MAX_VERTICES, NONE, Array, Csr, Device, PairQueue, Queue, RankedSet
+from .base import MAX_VERTICES, NONE, Array, Csr, Device, PairQueue, Queue, RankedSet, Summary
 from .cpu import CPU
 from .run import Progress, Run
 
@@ -16,4 +16,5 @@ __all__ = [
     "Queue",
     "RankedSet",
     "Run",
+    "Summary",
 ]

@@ -1,6 +1,13 @@
 from typing import Any
 
 def launch(name: str, threads: int, slots: list[Any], /) -> None: ...
+def addresses(
+    kernel: str,
+    parameters: tuple[Any, ...],
+    arguments: tuple[Any, ...],
+    array_type: type[Any],
+    device: int,
+) -> list[Any]: ...
 def flatten(
     kernel: str, parameters: tuple[Any, ...], arguments: tuple[Any, ...], array_type: type[Any]
 ) -> list[Any]: ...

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from .base import Array, Device
-from .choice import gpu, gpu_count
+from .choice import gpu
 from .cpu import CPU
+from .driver import gpu_count, load_cupy
 
 _DLPACK_GPU_MEMORY = (2, 13)  # kDLCUDA and kDLCUDAManaged
 
@@ -40,8 +41,7 @@ def as_array(value: Any) -> Array:
         only_dlpack = hasattr(value, "__dlpack__") and not hasattr(value, "__array__")
         return np.from_dlpack(value) if only_dlpack else np.asarray(value)
     gpu_count()
-    import cupy
-
+    cupy = load_cupy()
     if _offers_dlpack_on_gpu(value):
         return cupy.from_dlpack(value)
     # cupy.asarray copies to the current GPU, so first make that the one which owns the memory.
@@ -69,4 +69,4 @@ def move(array: Array, target: Device) -> Array:
     with source.activate():
         host = source.to_host(array)
     with target.activate():
-        return target.xp.asarray(host)
+        return target.from_host(host)

@@ -1,6 +1,7 @@
 """What a device offers, and Python's side of the structs in kernels/operators/types.cuh."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from types import ModuleType
 from typing import Any, NamedTuple, TypeAlias
@@ -44,17 +45,32 @@ class RankedSet(NamedTuple):
     totals: Array
 
 
+class Summary(NamedTuple):
+    bits: Array
+    words: int
+    shift: int
+
+
 class Device(ABC):
     name: str
     is_gpu: bool
     sweeps_per_read: int  # How many sweeps a host loop queues before it looks at their counters.
     hooks_by_id: bool  # So that a root of union-find is its smallest vertex. See HOOK_BY_HASH.
     min_parallel_items: int  # One thread is done with fewer before a parallel launch would be.
+    resident_threads: int  # A graph with this many vertices keeps all of the device busy.
     xp: ModuleType  # NumPy or CuPy.
 
     @abstractmethod
     def activate(self) -> AbstractContextManager[Any]:
         """Make this the current device. All the calls below need that."""
+
+    def seconds_to_prepare(self, files: Iterable[str]) -> float:
+        """An estimate."""
+        return 0
+
+    @abstractmethod
+    def prepare(self, files: Iterable[str]) -> None:
+        """Compile these kernel files side by side. Any other is compiled when first needed."""
 
     @abstractmethod
     def empty(self, count: int, dtype: DTypeLike) -> Array: ...
@@ -62,6 +78,16 @@ class Device(ABC):
     @abstractmethod
     def launch(self, kernel: Kernel, work: int, arguments: tuple[Any, ...]) -> None:
         """Run a kernel. `work` sizes the grid or the team; any value gives the same result."""
+
+    @abstractmethod
+    def fill(self, array: Array, value: int) -> None: ...
+
+    @abstractmethod
+    def accumulate(self, array: Array) -> None:
+        """Replace int64 counts by their running sum."""
+
+    @abstractmethod
+    def from_host(self, array: NDArray[Any]) -> Array: ...
 
     @abstractmethod
     def to_host(self, array: Array) -> NDArray[Any]: ...

@@ -2,44 +2,19 @@
 
 import functools
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from .base import Device
 from .cpu import CPU
 from .cuda import CudaDevice
-from .signatures import kernel
+from .driver import first_line, gpu_count, load_cupy
 
 T = TypeVar("T")
 
 # Vertices plus edges. The CPU has finished a smaller graph before a GPU has started up.
 MIN_GPU_WORK = 20_000_000
-
-
-def _first_line(error: Exception) -> str:
-    return (str(error).strip().splitlines() or [type(error).__name__])[0]
-
-
-def gpu_count() -> int:
-    """How many GPUs there are. With none, a RuntimeError says why."""
-    try:
-        import cupy
-    except ImportError as error:
-        cause = (
-            "CuPy is not installed; install gpuconn's cuda12 or cuda13 extra, to match the driver"
-            if error.name == "cupy"
-            else f"CuPy does not load: {_first_line(error)}"
-        )
-        raise RuntimeError(f"no usable GPU: {cause}") from error
-    try:
-        count = int(cupy.cuda.runtime.getDeviceCount())
-    except RuntimeError as error:
-        raise RuntimeError(
-            f"no usable GPU: CuPy finds no NVIDIA driver or device ({_first_line(error)})"
-        ) from error
-    if count == 0:
-        raise RuntimeError("no usable GPU: the NVIDIA driver reports no device")
-    return count
+_CPU_WORK_PER_SECOND = 100_000_000
 
 
 @functools.cache
@@ -48,23 +23,18 @@ def _open_gpu(index: int) -> CudaDevice:
     if index >= count:
         raise RuntimeError(f"there is no cuda:{index}: the GPUs are cuda:0 to cuda:{count - 1}")
     try:
-        device = CudaDevice(index)
-        with device.activate():
-            device.function(kernel("find_bad_id"))
+        return CudaDevice(index)
     except MemoryError:
         raise
     except Exception as error:  # CuPy's driver, loader and compiler errors share no other base.
-        raise RuntimeError(f"cuda:{index} cannot run kernels: {_first_line(error)}") from error
-    return device
+        raise RuntimeError(f"cuda:{index} cannot run kernels: {first_line(error)}") from error
 
 
 def gpu(index: int | None = None) -> CudaDevice:
     """A GPU that works, by default the current one."""
     if index is None:
         gpu_count()
-        import cupy
-
-        index = cupy.cuda.runtime.getDevice()
+        index = load_cupy().cuda.runtime.getDevice()
     return _open_gpu(index)
 
 
@@ -80,15 +50,35 @@ def named(name: str | None, home: Device = CPU) -> Device:
     return gpu(None if match[1] is None else int(match[1]))
 
 
-def on_device(name: str | None, home: Device, work: int, job: Callable[[Device], T]) -> T:
-    """Run `job` on the named device. "auto" tries a GPU where that pays, and then the CPU."""
-    if name != "auto":
-        return job(named(name, home))
+def _prepared(device: Device, files: Sequence[str]) -> Device:
+    with device.activate():
+        device.prepare(files)
+    return device
+
+
+def _worthwhile_gpu(home: Device, work: int, files: Sequence[str] = ()) -> Device:
+    """A GPU that works, if it is likely to finish first, compiling included; or else the CPU."""
     if not home.is_gpu and work < MIN_GPU_WORK:
-        return job(CPU)
+        return CPU
     try:
-        device = named("cuda", home)
+        device = home if home.is_gpu else gpu()
+        delay = 0 if home.is_gpu else device.seconds_to_prepare(files)
+        is_worthwhile = home.is_gpu or work >= MIN_GPU_WORK + delay * _CPU_WORK_PER_SECOND
+        return _prepared(device, files) if is_worthwhile else CPU
     except (RuntimeError, MemoryError):
+        return CPU
+
+
+def on_device(
+    name: str | None, home: Device, work: int, job: Callable[[Device], T], files: Sequence[str] = ()
+) -> T:
+    """Run `job`, which needs these kernel files, on the named device.
+
+    "auto" tries a GPU where that pays, and then the CPU.
+    """
+    if name != "auto":
+        return job(_prepared(named(name, home), files))
+    if (device := _worthwhile_gpu(home, work, files)) is CPU:
         return job(CPU)
     try:
         return job(device)

@@ -1,5 +1,6 @@
 """The CPU device: the kernels, built by the host compiler, on a pool of threads."""
 
+from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
@@ -22,6 +23,7 @@ class CpuDevice(Device):
     sweeps_per_read = 1
     hooks_by_id = True
     min_parallel_items = 16_384
+    resident_threads = 1 << 19
     xp = np
 
     def __init__(self, sharers: int = 1) -> None:
@@ -29,6 +31,9 @@ class CpuDevice(Device):
 
     def activate(self) -> AbstractContextManager[Any]:
         return _ALWAYS_CURRENT
+
+    def prepare(self, files: Iterable[str]) -> None:
+        """The extension module holds them all."""
 
     def empty(self, count: int, dtype: DTypeLike) -> Array:
         if (
@@ -49,6 +54,15 @@ class CpuDevice(Device):
         threads = self.threads_for(kernel, work)
         slots = _host.flatten(kernel.name, kernel.parameters, arguments, np.ndarray)
         _host.launch(kernel.name, threads, slots)
+
+    def fill(self, array: Array, value: int) -> None:
+        array.fill(value)
+
+    def accumulate(self, array: Array) -> None:
+        array.cumsum(out=array)
+
+    def from_host(self, array: NDArray[Any]) -> Array:
+        return array
 
     def to_host(self, array: Array) -> NDArray[Any]:
         return array

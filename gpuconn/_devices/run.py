@@ -66,7 +66,7 @@ class Run:
 
     def fill(self, array: Array, value: int) -> None:
         self.launches += 1
-        array.fill(array.dtype.type(value))
+        self.device.fill(array, value)
 
     def convert(self, array: Array, dtype: DTypeLike) -> Array:
         """A contiguous copy of a vector."""
@@ -79,7 +79,7 @@ class Run:
         """Replace int64 counts by their running sum."""
         if array.size > 1:
             self.launches += 1
-            array.cumsum(out=array)
+            self.device.accumulate(array)
 
     def sort(self, array: Array) -> None:
         if array.size > 1:
@@ -89,8 +89,7 @@ class Run:
     def counters(self, count: int = 1) -> Array:
         """Fresh int64 zeros on the device."""
         if self._slab_used + count > _COUNTERS_PER_SLAB:
-            self.launches += 1
-            self._slab = self.device.xp.zeros(max(count, _COUNTERS_PER_SLAB), np.int64)
+            self._slab = self.full(max(count, _COUNTERS_PER_SLAB), 0, np.int64)
             self._slab_used = 0
         self._slab_used += count
         return self._slab[self._slab_used - count : self._slab_used]

@@ -65,7 +65,7 @@ def _structs() -> dict[str, str]:
 
 @functools.cache
 def _declarations() -> dict[str, tuple[Path, str, str]]:
-    paths = [*KERNEL_DIR.glob("*/*.cu"), *KERNEL_DIR.glob("*/*.cpp")]
+    paths = [*KERNEL_DIR.rglob("*.cu"), *KERNEL_DIR.glob("*/*.cpp")]
     return {
         name: (path, kind, parameters)
         for path in paths

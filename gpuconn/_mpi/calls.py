@@ -6,8 +6,9 @@ import numpy as np
 
 from .._devices import CPU, Array, Device, Run
 from .._devices.arrays import common_device, move
-from .._devices.choice import MIN_GPU_WORK, gpu, gpu_count, named
+from .._devices.choice import MIN_GPU_WORK, gpu, named
 from .._devices.cpu import CpuDevice
+from .._devices.driver import gpu_count
 from .._primitives import validate
 from .exchange import Team, Vector
 from .share import Share

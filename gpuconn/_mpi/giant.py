@@ -53,7 +53,7 @@ class GiantSearch:
         while sizes[-1] and not reachability.is_too_deep(sizes, self._vertices.total):
             team.rounds += 1
             rows = _bitmap(run, self._to_viewers(frontier))
-            run.launch("push_forward", graph.work, graph, rows, expanded, found, run.counters())
+            reachability.push(run, graph, rows, expanded, found, run.counters())
             fresh = _flags(run, found, graph.n) & ~reported
             reported |= fresh
             frontier = np.zeros_like(reached)

@@ -57,7 +57,11 @@ def _strong_labels(G: BackendGraph) -> tuple[NDArray[Any], int]:
     if len(G) == 0:
         return np.empty(0, np.int32), 0
     count, labels = solve(
-        G.graph, _DEVICE, None, lambda run, graph: reverse_topological_labels(run, graph._edges)
+        G.graph,
+        _DEVICE,
+        None,
+        lambda run, graph: reverse_topological_labels(run, graph._edges),
+        "strong",
     )
     return move(labels, CPU), count
 

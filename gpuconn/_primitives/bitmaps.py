@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._devices import Array, RankedSet, Run
+from .._devices import Array, RankedSet, Run, Summary
+
+_MAX_SUMMARY_BITS = 32 * 4096  # As in kernels/operators/types.cuh.
 
 
 def word_count(count: int) -> int:
@@ -19,6 +21,13 @@ def only(run: Run, count: int, index: int) -> Array:
     bits = empty_bitmap(run, count)
     run.launch("set_one_bit", 1, bits, index)
     return bits
+
+
+def summary(run: Run, count: int, is_full: bool = False) -> Summary:
+    """Of no index below `count`, or of them all."""
+    shift = (max(count - 1, 0) // _MAX_SUMMARY_BITS).bit_length()
+    words = word_count((count - 1 >> shift) + 1)
+    return Summary(run.full(words, 0xFFFFFFFF * is_full, np.uint32), words, shift)
 
 
 def mark(run: Run, kernel: str, count: int, *arguments: Any) -> RankedSet:

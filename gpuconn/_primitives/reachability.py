@@ -23,7 +23,6 @@ class Closure(NamedTuple):
     bits: Array
     size: int
     is_complete: bool
-    depth: int = 0  # The level that held most.
 
 
 def counted_sweeps(run: Run, phase: str, sweep: Callable[[Array], None]) -> Iterator[int]:
@@ -46,24 +45,29 @@ def is_too_deep(sizes: list[int], n: int) -> bool:
     return is_stalled or len(sizes) >= _MAX_LEVELS
 
 
+def push(run: Run, graph: Csr, given: Array, expanded: Array, found: Array, size: Array) -> None:
+    """Expand the given vertices that are not yet expanded, and count them in `size`."""
+    frontier = run.empty(given.size, np.uint32)
+    run.launch("take_frontier", given.size, given, given.size, expanded, frontier, size)
+    run.launch("push_forward", graph.work, graph, frontier, found)
+
+
 def forward(
     run: Run,
     graph: Csr,
-    frontier: Array,
+    found: Array,
     done: Closure | None = None,
     max_vertices: int | None = None,
 ) -> tuple[Closure, Array]:
     """What a bitmap reaches, and a bitmap that holds every successor of those not among them.
 
-    `frontier` is overwritten, and must hold all the successors of `done` that are outside it. The
+    `found` is added to, and must hold all the successors of `done` that are outside it. The
     search stops once it has found more than `max_vertices`.
     """
     expanded = run.convert(done.bits, np.uint32) if done else bitmaps.empty_bitmap(run, graph.n)
-    found = [frontier, bitmaps.empty_bitmap(run, graph.n)]
 
     def level(size: Array) -> None:
-        run.launch("push_forward", graph.work, graph, found[0], expanded, found[1], size)
-        found.reverse()
+        push(run, graph, found, expanded, found, size)
 
     sizes: list[int] = []
     for size in counted_sweeps(run, "giant", level):
@@ -75,11 +79,11 @@ def forward(
         ):
             break
     size = sum(sizes) + (done.size if done else 0)
-    return Closure(expanded, size, sizes[-1] == 0, sizes.index(max(sizes))), found[0]
+    return Closure(expanded, size, sizes[-1] == 0), found
 
 
 def backward(run: Run, graph: Csr, seed: Closure, reached: Closure, max_sweeps: int) -> Closure:
-    """The part of `reached` that leads back to `seed`, written over the seed.
+    """The part of `reached` that leads back to `seed`, written over the seed, on the CPU.
 
     It stops as soon as the sweeps that are left, growing at the present rate, would not get half of
     what is still missing.
@@ -89,7 +93,8 @@ def backward(run: Run, graph: Csr, seed: Closure, reached: Closure, max_sweeps: 
 
     def sweep(joins: Array) -> None:
         few = size * degree < graph.n * _MAX_FLAT_FRACTION and reached.size * 2 > graph.n
-        run.launch("pull_backward", graph.work, graph, reached.bits, joined, few, joins)
+        kernel = "pull_backward_flat" if few else "pull_backward"
+        run.launch(kernel, graph.work, graph, reached.bits, joined, joins)
 
     for sweeps, joins in enumerate(counted_sweeps(run, "giant", sweep), 1):
         growth = (1 + joins / size) ** (max_sweeps - sweeps)

@@ -1,6 +1,8 @@
 """Lock-free union-find (kernels/primitives/union_find.cuh)."""
 
-from .._devices import Array, Csr, Run
+import numpy as np
+
+from .._devices import Array, Csr, Run, Summary
 from . import bitmaps, labels
 
 _MIN_SAMPLED_DEGREE = 5  # With fewer edges a vertex, the extra passes cost more than they save.
@@ -18,23 +20,25 @@ def is_worth_sampling(graph: Csr) -> bool:
     return graph.m > _MIN_SAMPLED_DEGREE * graph.n
 
 
-def giant(run: Run, graph: Csr, parent: Array) -> Array:
-    """Compresses the sets, and gives a bitmap of the one that most edges lead to, or None."""
+def no_giant(run: Run) -> tuple[None, Summary]:
+    return None, Summary(run.empty(0, np.uint32), 0, 0)
+
+
+def giant(run: Run, graph: Csr, parent: Array) -> tuple[Array, Summary]:
+    """Compresses the sets. If most edges lead to one, gives its bitmap and summarises the rest."""
     compress(run, parent)
     if graph.m < _MIN_GIANT_EDGES:
-        return None
-    winner = run.counters()
+        return no_giant(run)
+    winner, stride = run.counters(), graph.m // _SAMPLED_ROOTS
     run.launch(
-        "sample_frequent_root",
-        _SAMPLED_ROOTS,
-        graph,
-        parent,
-        _SAMPLED_ROOTS,
-        graph.m // _SAMPLED_ROOTS,
-        winner,
+        "sample_frequent_root", _SAMPLED_ROOTS, graph, parent, _SAMPLED_ROOTS, stride, winner
     )
     votes, root = divmod(run.read_one(winner), 1 << 32)
-    return bitmaps.where_equal(run, parent, root).bits if votes >= _MIN_GIANT_SAMPLES else None
+    if votes < _MIN_GIANT_SAMPLES:
+        return no_giant(run)
+    members, outside = bitmaps.where_equal(run, parent, root).bits, bitmaps.summary(run, graph.n)
+    run.launch("summarise_complement", members.size, members, graph.n, outside)
+    return members, outside
 
 
 def unite_edges(run: Run, parent: Array, sources: Array, targets: Array) -> None:

@@ -56,10 +56,11 @@ extern "C" __global__ void tag_sampled_edges(Csr graph, u32* node_words, const u
 
 // A group lies within a block of the edges touched so far, so one more edge within it changes no
 // block's vertices, and no bridge.
-extern "C" __global__ void tag_other_edges(Csr graph, Maybe<const u32> giant, u32* node_words,
-                                           const u32* last, Maybe<u32> tree_edge_seen, int* group) {
+extern "C" __global__ void tag_other_edges(Csr graph, Maybe<const u32> giant, Summary outside,
+                                           u32* node_words, const u32* last,
+                                           Maybe<u32> tree_edge_seen, int* group) {
   const Tagger tag{as_nodes(node_words), last, tree_edge_seen, group};
-  link_rest(graph, giant, group, tag, [&](i64 to) { tag.fetch(to); });
+  link_rest(graph, giant, outside, group, tag, [&](i64 to) { tag.fetch(to); });
 }
 
 // Whether nothing in the subtree of `node` touches a vertex outside the subtree of `top`.

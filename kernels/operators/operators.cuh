@@ -17,12 +17,16 @@
 //   for_each_edge_into(graph, wanted, visit)
 //       visit(from, to) for the few edges with wanted(to); if it returns true, the rest of that row
 //       may be skipped
-//   for_each_edge_outside(graph, set, visit, hint)
-//       visit(from, to) for the few edges that have an end outside the bitmap
+//   for_each_edge_outside(graph, set, outside, visit, hint)
+//       visit(from, to) for the few edges that have an end outside the bitmap, of whose
+//       complement `outside` is a Summary
 //   find_edge(graph, rows, test, found)
 //       found(from), once or more, if test(from, to) ever holds
 //   advance(graph, frontier, next, is_async, claim)
-//       queues each `to` that claim(from, to) wins; with is_async, expands some at once instead
+//       queues each `to` that claim(from, to) wins; with is_async, expands some at once instead.
+//       A long row may take two launches, so they are not levels
+//   stage(summary)
+//       a copy that is cheap to read at random
 //   counting_scatter(keys, count, cursors, place)
 //       place(i, cursors[keys[i]]++) for each i
 //
@@ -34,30 +38,27 @@
 
 struct AllRows {};
 
-// The vertices vertex(i) for i below count, skipping NONE.
-template <class Vertex>
-struct ListedRows {
+// The vertices that pass test(v).
+template <class Test>
+struct RowsWhere {
   i64 count;
-  Vertex vertex;
+  Test test;
 };
 
-// The vertices whose bits are set in word(w), which is called once for each word.
+// The vertices whose bits are set in word(w).
 template <class Word>
 struct FlaggedRows {
   i64 count;
   Word word;
 };
 
-template <class Vertex>
-DEVICE ListedRows<Vertex> listed_rows(i64 count, Vertex vertex) {
-  return {count, vertex};
+template <class Test>
+DEVICE RowsWhere<Test> rows_where(const Csr& graph, Test test) {
+  return {graph.n, test};
 }
 template <class Word>
 DEVICE FlaggedRows<Word> flagged_rows(const Csr& graph, Word word) {
   return {graph.n, word};
-}
-DEVICE auto queued_rows(Queue queue) {
-  return listed_rows(*queue.size, [=](i64 i) { return queue.items[i]; });
 }
 
 struct NoHint {

@@ -59,6 +59,15 @@ struct Csr {
   DEVICE i64 degree(int v) const { return offsets[v + 1] - offsets[v]; }
 };
 
+// One of the targets from i * stride on, at random.
+DEVICE int sampled_target(const Csr& graph, i64 i, i64 stride) {
+  return graph.targets[i * stride + scale_to(hash32(u32(i)), minimum<i64>(stride, 1 << 30))];
+}
+
+// A GPU's frontier holds a row in pieces of this size. gpuconn/_primitives/bfs.py makes room for
+// them.
+constexpr i64 EDGES_PER_PIECE = 256;
+
 // A list whose length stays on the device, so that the host can queue launches without reading it.
 struct Queue {
   int* items;
@@ -80,6 +89,17 @@ struct RankedSet {
   DEVICE i64 rank(i64 index) const {
     return totals[index >> 5] - count_bits(bits[index >> 5] >> (index & 31));
   }
+};
+
+// A set in a bitmap that is small enough for a GPU's shared memory: a bit for 2^shift indices.
+struct Summary {
+  u32* bits;
+  i64 words;
+  i64 shift;
+
+  static constexpr int MAX_WORDS = 4096;
+  DEVICE bool may_have(i64 index) const { return has_bit(bits, index >> shift); }
+  DEVICE void add(i64 index) const { set_bit(bits, index >> shift); }
 };
 
 // The rows of a text file. See gpuconn/_io/scanner.py.

@@ -5,8 +5,8 @@
 #include "operators/operators.cuh"
 
 // One top-down level, for any number of marks. `replaces` is indexed by subgraph or by pivot.
-extern "C" __global__ void bfs_top_down(Csr graph, Queue frontier, Queue next, bool is_async,
-                                        int* label, const int* replaces) {
+extern "C" __global__ void bfs_top_down(Csr graph, PairQueue frontier, PairQueue next,
+                                        bool is_async, int* label, const int* replaces) {
   advance(graph, frontier, next, is_async, [&](int from, int to) {
     const int mark = load(label + from);
     return claim(label + to, replaces[mark < 0 ? ~mark : mark], mark);
@@ -14,11 +14,11 @@ extern "C" __global__ void bfs_top_down(Csr graph, Queue frontier, Queue next, b
 }
 
 // One bottom-up sweep for a single mark. It is relaxed: a mark set in this sweep counts at once.
-extern "C" __global__ void bfs_bottom_up(Csr reverse, Queue next, int* label, int open, int mark) {
-  Appender<int> queued(next);
+extern "C" __global__ void bfs_bottom_up(Csr reverse, PairQueue next, int* label, int open,
+                                         int mark) {
+  Appender<i64> queued(next);
   find_edge(
-      reverse,
-      listed_rows(reverse.n, [&](i64 v) { return load(label + v) == open ? int(v) : NONE; }),
+      reverse, rows_where(reverse, [&](int v) { return load(label + v) == open; }),
       [&](int, int to) { return load(label + to) == mark; },
       [&](int v) {
         if (claim(label + v, open, mark)) queued.push(v);
@@ -26,8 +26,8 @@ extern "C" __global__ void bfs_bottom_up(Csr reverse, Queue next, int* label, in
 }
 
 extern "C" __global__ void bfs_start(int source, int open, int mark, int* label, int* replaces,
-                                     Queue frontier) {
-  Appender<int> queued(frontier);
+                                     PairQueue frontier) {
+  Appender<i64> queued(frontier);
   for_each_index(1, [&](i64) {
     label[source] = mark;
     replaces[mark < 0 ? ~mark : mark] = open;

@@ -16,7 +16,7 @@ extern "C" __global__ void record_window_neighbours(Csr graph, int start, u32 wi
   const auto note = [&](int v, int other) {
     if (v != other) record_sole_neighbour(sole + (v - start), other);
   };
-  for_each_edge(graph, listed_rows(width, [&](i64 i) { return start + int(i); }), note);
+  for_each_edge(graph, rows_where(graph, [&](int v) { return u32(v - start) < width; }), note);
   for_each_edge_into(
       graph, [&](int to) { return u32(to - start) < width; },
       [&](int from, int to) {

@@ -1,7 +1,8 @@
 // Lock-free union-find, and the two passes of Afforest (Sutton, Ben-Nun and Barak, IPDPS 2018).
 //
 // A root is hooked only under a vertex that precedes it, so no cycle can form. Any other store to
-// parent[v] writes one of v's ancestors, so whichever of two racing stores lands is right.
+// parent[v] writes one of v's ancestors, so whichever of two racing stores lands is right. A stale
+// parent is an ancestor too, and a failed compare-and-swap goes on from the value that it returned.
 #pragma once
 #include "operators/operators.cuh"
 
@@ -12,8 +13,8 @@ DEVICE bool precedes(int a, int b) { return HOOK_BY_HASH ? hash32(a) < hash32(b)
 // Halves the path as it goes.
 DEVICE int find_root(int* parent, int v) {
   for (;;) {
-    const int up = load(parent + v);
-    const int above = load(parent + up);
+    const int up = load_cached(parent + v);
+    const int above = load_cached(parent + up);
     if (up == above) return up;
     store(parent + v, above);
     v = above;
@@ -60,6 +61,7 @@ DEVICE void link_sample(const Csr& graph, int* parent, Link link, Hint also = {}
   ParentHint hint{parent};
   const auto for_each_sampled = [&](i64 v, auto visit) {
     const i64 end = minimum(graph.offsets[v + 1], graph.offsets[v] + SAMPLED_EDGES);
+    NO_UNROLL
     for (i64 e = graph.offsets[v]; e < end; ++e) visit(graph.targets[e]);
   };
   for_each_index(
@@ -76,8 +78,9 @@ DEVICE void link_sample(const Csr& graph, int* parent, Link link, Hint also = {}
 // link(from, to) for each edge that may still join two sets. An edge into the giant may be stored
 // only in the giant's rows, so those are read too; but a bitmap answers for most of them.
 template <class Link, class Hint = NoHint>
-DEVICE void link_rest(const Csr& graph, const u32* giant, int* parent, Link link, Hint also = {}) {
-  const auto up = [=](u32 v) { return load(parent + v); };
+DEVICE void link_rest(const Csr& graph, const u32* giant, Summary outside, int* parent, Link link,
+                      Hint also = {}) {
+  const auto up = [=](u32 v) { return load_cached(parent + v); };
   const auto fetch_parent = [=](u32 v) { prefetch(parent + v); };
   // The unions of this pass leave many parents in a set unequal, but few ancestors three steps up.
   // Testing those saves no reads, only the mispredicted branches of a union with nothing to do.
@@ -85,7 +88,7 @@ DEVICE void link_rest(const Csr& graph, const u32* giant, int* parent, Link link
     if (!PREDICTS_BRANCHES || up(up(up(from))) != up(up(up(to)))) link(from, to);
   };
   if (giant != nullptr) {
-    for_each_edge_outside(graph, giant, link_apart, [&](u32 to) {
+    for_each_edge_outside(graph, giant, outside, link_apart, [&](u32 to) {
       fetch_parent(to);
       also(to);
     });

@@ -87,4 +87,29 @@ PyObject* flatten(PyObject*, PyObject* args) {
   return fits ? slots.release() : nullptr;
 }
 
+PyObject* addresses(PyObject* module, PyObject* args) {
+  static PyObject* const DATA = PyUnicode_InternFromString("data");
+  static PyObject* const POINTER = PyUnicode_InternFromString("ptr");
+  static PyObject* const DEVICE = PyUnicode_InternFromString("device_id");
+  const Owned leading(PyTuple_GetSlice(args, 0, 4));
+  PyObject* expected = leading ? PyTuple_GetItem(args, 4) : nullptr;
+  Owned slots(expected ? flatten(module, leading.get()) : nullptr);
+  for (Py_ssize_t i = 0; slots && i < PyList_Size(slots.get()); ++i) {
+    PyObject* slot = PyList_GetItem(slots.get(), i);
+    if (PyBool_Check(slot)) PyList_SetItem(slots.get(), i, PyLong_FromLong(slot == Py_True));
+    if (PyLong_Check(slot)) continue;
+    const Owned data(PyObject_GetAttr(slot, DATA));
+    const Owned device(data ? PyObject_GetAttr(data.get(), DEVICE) : nullptr);
+    Owned pointer(device ? PyObject_GetAttr(data.get(), POINTER) : nullptr);
+    if (!pointer) return nullptr;
+    if (PyObject_IsTrue(pointer.get()) &&
+        !PyObject_RichCompareBool(device.get(), expected, Py_EQ)) {
+      return PyErr_Format(PyExc_TypeError, "an array on cuda:%S was passed to cuda:%S",
+                          device.get(), expected);
+    }
+    PyList_SetItem(slots.get(), i, pointer.release());
+  }
+  return slots.release();
+}
+
 }  // namespace runtime

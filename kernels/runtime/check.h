@@ -9,4 +9,8 @@ namespace runtime {
 // slot. See Parameter in gpuconn/_devices/signatures.py.
 PyObject* flatten(PyObject* module, PyObject* args);
 
+// The same for CuPy's arrays on the GPU whose index comes last, with each one's address in its
+// place.
+PyObject* addresses(PyObject* module, PyObject* args);
+
 }  // namespace runtime

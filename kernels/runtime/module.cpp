@@ -72,6 +72,8 @@ PyObject* launch(PyObject*, PyObject* args) {
 PyMethodDef methods[] = {{"launch", launch, METH_VARARGS, "launch(name, threads, slots)"},
                          {"flatten", runtime::flatten, METH_VARARGS,
                           "flatten(kernel, parameters, arguments, array_type)"},
+                         {"addresses", runtime::addresses, METH_VARARGS,
+                          "addresses(kernel, parameters, arguments, array_type, device)"},
                          {}};
 
 PyModuleDef definition = {

@@ -14,9 +14,8 @@ extern "C" __global__ void find_max_degree_product(Csr graph, Csr reverse, const
   });
 }
 
-extern "C" __global__ void unite_within_subgraphs(Csr graph, const int* remaining, i64 count,
-                                                  const int* label, int* parent) {
-  for_each_edge(graph, listed_rows(count, [&](i64 i) { return remaining[i]; }),
+extern "C" __global__ void unite_within_subgraphs(Csr graph, const int* label, int* parent) {
+  for_each_edge(graph, rows_where(graph, [&](int v) { return label[v] >= 0; }),
                 [&](int from, int to) {
                   if (label[from] == label[to]) unite(parent, from, to);
                 });

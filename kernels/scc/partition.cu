@@ -36,8 +36,9 @@ extern "C" __global__ void mark_elected(const int* elected, i64 id_count, Ranked
 
 // Each subgraph that is split gets the new id first_id + its rank: a prefix sum, with no atomics.
 extern "C" __global__ void start_sources(const u32* states, i64 count, i64 n, RankedSet split,
-                                         int first_id, int* label, int* replaces, Queue frontier) {
-  Appender<int> queued(frontier);
+                                         int first_id, int* label, int* replaces,
+                                         PairQueue frontier) {
+  Appender<i64> queued(frontier);
   for_each_index(count, [&](i64 i) {
     const int source = scale_to(states[i], n);
     const int subgraph = load(label + source);
@@ -64,7 +65,7 @@ extern "C" __global__ void renumber_subgraphs(const int* remaining, i64 count, R
 
 // Gives pivot i the mark first_id + i or, for the backward search, ~pivot.
 extern "C" __global__ void start_pivots(const int* pivots, i64 count, bool backward, int first_id,
-                                        int* label, int* replaces, Queue frontier) {
+                                        int* label, int* replaces, PairQueue frontier) {
   for_each_index(count, [&](i64 i) {
     const int pivot = pivots[i];
     const int slot = backward ? pivot : first_id + int(i);

@@ -1,20 +1,29 @@
-// Shrinks what is left after the giant to a short list of edges between groups of vertices.
+// Shrinks what the giant leaves to a short list of edges, without changing which of them lie on
+// cycles: by 2-cycles, by trimming, and by the T1 and T2 reductions of Hecht and Ullman (1972).
+//
+// Every cycle through a vertex with one predecessor passes through that predecessor. So such
+// vertices form trees, each of which can stand as its root. A vertex lies in the root's SCC if one
+// of its descendants has an edge into that SCC, and is otherwise an SCC by itself.
 #include "primitives/neighbours.cuh"
 #include "primitives/union_find.cuh"
 
-// Looking for the way back is quadratic in the degrees, and missing a pair costs only sweeps.
+// Looking for the way back is quadratic in the degrees, and missing a 2-cycle costs only sweeps.
 constexpr int MAX_FORWARD_EDGES = 6;
 constexpr int MAX_BACKWARD_EDGES = 48;
+constexpr int MAX_CLIMBED_VERTICES = 32;  // By one thread, before pointer jumping takes over.
 
 // Two vertices with an edge each way share an SCC.
 extern "C" __global__ void unite_mutual_pairs(Csr graph, const u32* joined, int* group) {
   for_each_index(graph.n, [&](i64 v) {
     if (has_bit(joined, v)) return;
     const i64 end = minimum(graph.offsets[v + 1], graph.offsets[v] + MAX_FORWARD_EDGES);
+    NO_UNROLL
     for (i64 e = graph.offsets[v]; e < end; ++e) {
       const int other = graph.targets[e];
-      const i64 stop = minimum(graph.offsets[other + 1], graph.offsets[other] + MAX_BACKWARD_EDGES);
+      if (has_bit(joined, other)) continue;
       i64 back = graph.offsets[other];
+      const i64 stop = minimum(graph.offsets[other + 1], back + MAX_BACKWARD_EDGES);
+      NO_UNROLL
       while (back < stop && graph.targets[back] != v) ++back;
       if (back < stop) unite(group, int(v), other);
     }
@@ -27,69 +36,105 @@ extern "C" __global__ void collect_edges(Csr graph, Maybe<const u32> reached,
                                          Maybe<const u32> settled, const int* group, bool counting,
                                          PairQueue edges) {
   EdgeCollector collected(edges, counting);
-  const auto is_open = [&](i64 v) { return settled == nullptr || !has_bit(settled, v); };
-  const auto rows = listed_rows(graph.n, [&](i64 v) { return is_open(v) ? int(v) : NONE; });
-  for_each_edge(graph, rows, [&](int from, int to) {
+  const auto is_open = [&](int v) { return settled == nullptr || !has_bit(settled, v); };
+  for_each_edge(graph, rows_where(graph, is_open), [&](int from, int to) {
     if (!is_open(to) || group[from] == group[to]) return;
     if (reached != nullptr && has_bit(reached, from) != has_bit(reached, to)) return;
     collected.add(group[from], group[to]);
   });
 }
 
-extern "C" __global__ void record_sole_neighbours(const i64* edges, i64 count, int* before,
-                                                  int* after) {
+// Both arrays start as NONE. `parent` receives a vertex's sole predecessor, or MANY.
+extern "C" __global__ void record_predecessors(const i64* edges, i64 count, int* parent,
+                                               int* has_successor) {
   for_each_index(count, [&](i64 i) {
-    record_sole_neighbour(after + first_of(edges[i]), second_of(edges[i]));
-    record_sole_neighbour(before + second_of(edges[i]), first_of(edges[i]));
+    store(has_successor + first_of(edges[i]), 1);
+    record_sole_neighbour(parent + second_of(edges[i]), first_of(edges[i]));
   });
 }
 
-// A chain is a run of vertices with one neighbour before and one after. Its vertices are all on a
-// cycle, or none is. The link that finds its ends already united has closed a ring.
-extern "C" __global__ void unite_chains(i64 n, const int* before, const int* after, int* chain,
-                                        int* component) {
-  const auto is_link = [&](i64 v) { return before[v] >= 0 && after[v] >= 0; };
+// Leaves `parent` as NONE at a vertex that is trimmed, and MANY at a root. The union that finds its
+// ends together already has closed a ring of parents, and so its vertex becomes the root.
+extern "C" __global__ void unite_trees(i64 n, const int* has_successor, int* parent, int* tree) {
   for_each_index(n, [&](i64 v) {
-    if (is_link(v) && is_link(after[v]) && unite(chain, int(v), after[v]) == NONE) {
-      component[v] = int(v);
+    if (has_successor[v] == NONE) parent[v] = NONE;
+    if (parent[v] >= 0 && unite(tree, int(v), parent[v]) == NONE) parent[v] = MANY;
+  });
+}
+
+// `root_of` is indexed by the trees' own leaders. A tree whose root is trimmed goes with it.
+extern "C" __global__ void mark_tree_roots(i64 n, const int* parent, int* tree, int* root_of,
+                                           RankedSet roots) {
+  mark_each(n, roots, [&](i64 v) {
+    if (parent[v] < 0) root_of[find_root(tree, int(v))] = parent[v] == MANY ? int(v) : NONE;
+    return parent[v] == MANY;
+  });
+}
+
+// A vertex's place in the next graph: its root's rank; or, below the root, the mirror of that in
+// NONE.
+DEVICE int mirror(int place) { return 2 * NONE - place; }
+
+extern "C" __global__ void place_trees(i64 n, int* tree, const int* root_of, RankedSet roots,
+                                       const int* names, int* place, int* next_names) {
+  for_each_index(n, [&](i64 v) {
+    const int root = root_of[find_root(tree, int(v))];
+    const int rank = root == NONE ? NONE : int(roots.rank(root));
+    place[v] = root == v ? rank : mirror(rank);
+    if (root == v) next_names[rank] = names[v];
+  });
+}
+
+// The next graph is reversed, which changes no SCC, so that sole successors have their turn.
+// `exits` receives the pair (vertex, next vertex) for each edge from below a root to a root.
+extern "C" __global__ void contract_trees(const i64* edges, i64 count, const int* place,
+                                          PairQueue next, PairQueue exits) {
+  Appender<i64> kept(next), noted(exits);
+  for_each_index(count, [&](i64 i) {
+    const int from = place[first_of(edges[i])], to = place[second_of(edges[i])];
+    if (from == NONE || to < 0) return;
+    if (from < 0) noted.push(make_pair(first_of(edges[i]), to));
+    const int source = from < 0 ? mirror(from) : from;
+    if (source != to) kept.push(make_pair(to, source));
+  });
+}
+
+// `leader` starts as each vertex's own name, and `next_leader` names the SCCs of the next graph.
+extern "C" __global__ void expand_roots(i64 n, const int* place, const int* next_leader,
+                                        int* leader) {
+  for_each_index(n, [&](i64 v) {
+    if (place[v] >= 0) leader[v] = next_leader[place[v]];
+  });
+}
+
+// A climb stops where another has passed, since that one goes on to the root or says
+// `is_cut_short`.
+extern "C" __global__ void climb_from_exits(const i64* exits, i64 count, const int* place,
+                                            const int* parent, const int* next_leader, int* leader,
+                                            i64* is_cut_short) {
+  for_each_index(count, [&](i64 i) {
+    int v = first_of(exits[i]);
+    const int name = next_leader[second_of(exits[i])];
+    if (next_leader[mirror(place[v])] != name) return;
+    NO_UNROLL
+    for (int step = 0; load(leader + v) != name; v = parent[v], ++step) {
+      if (step == MAX_CLIMBED_VERTICES) return store(is_cut_short, i64(1));
+      store(leader + v, name);
     }
   });
 }
 
-// Drops the edges of vertices with no way in or no way out, and makes each chain one vertex.
-extern "C" __global__ void trim_edges(const i64* edges, i64 count, const int* before,
-                                      const int* after, Maybe<const int> chain, int* component,
-                                      PairQueue next) {
-  Appender<i64> kept(next);
-  for_each_index(count, [&](i64 i) {
-    const int from = first_of(edges[i]), to = second_of(edges[i]);
-    if (before[from] == NONE || after[to] == NONE) return;
-    if (chain == nullptr) {
-      kept.push(edges[i]);
-    } else if (chain[from] != chain[to]) {
-      kept.push(make_pair(chain[from], chain[to]));
-    } else if (load(component + from) == from) {
-      store(component + chain[from], chain[from]);
-    }
-  });
-}
-
-// Notes the last phase that each vertex on the list lived to see.
-extern "C" __global__ void record_phase(const i64* edges, i64 count, u8 phase, u8* phases) {
-  for_each_index(count, [&](i64 i) {
-    store(phases + first_of(edges[i]), phase);
-    store(phases + second_of(edges[i]), phase);
-  });
-}
-
-// Undoes the shrinking. A chain on no cycle falls back into its groups, each an SCC.
-extern "C" __global__ void expand_groups(i64 n, const int* chain, const int* component,
-                                         const u8* phases, int* group, i64* by_phase) {
-  SumReducer swept(by_phase), handed_over(by_phase + 1);
+// One round of pointer jumping, which doubles how far every climb has come.
+extern "C" __global__ void climb_by_jumping(i64 n, const int* place, const int* next_leader,
+                                            const int* jump, int* doubled, int* leader,
+                                            i64* changed) {
   for_each_index(n, [&](i64 v) {
-    const int link = chain[group[v]];
-    if (component[link] != NONE) group[v] = component[link];
-    swept.add(phases[link] == 1);
-    handed_over.add(phases[link] == 2);
+    const int above = jump[v];
+    doubled[v] = above < 0 ? NONE : jump[above];
+    if (above < 0 || place[v] == NONE) return;
+    const int name = next_leader[mirror(place[v])];
+    if (load(leader + v) != name || load(leader + above) == name) return;
+    store(leader + above, name);
+    store(changed, i64(1));
   });
 }

@@ -5,67 +5,68 @@
 // to reach. Every value ever stored is true and they only rise, so races cost time at most.
 #include "operators/operators.cuh"
 
-constexpr int MAX_EDGE_PASSES =
-    4;  // A thread repeats its edge while it gains, which saves launches.
-
 DEVICE u32 priority_of(int v, u32 salt) { return hash32(u32(v) ^ salt); }
 DEVICE int vertex_with(u32 priority, u32 salt) { return int(unhash32(priority) ^ salt); }
 
-extern "C" __global__ void reset_signatures(const i64* edges, i64 count, u32 salt, u32* above,
-                                            u32* below) {
-  const auto reset = [&](int v) {
-    store(above + v, priority_of(v, salt));
-    store(below + v, priority_of(v, salt));
-  };
-  for_each_index(count, [&](i64 i) {
-    reset(first_of(edges[i]));
-    reset(second_of(edges[i]));
-  });
+// `signatures` is `above` and then `below`.
+extern "C" __global__ void reset_signatures(i64 n, u32 salt, u32* signatures) {
+  for_each_index(n, [&](i64 v) { signatures[v] = signatures[n + v] = priority_of(int(v), salt); });
 }
 
-extern "C" __global__ void sweep_signatures(const i64* edges, i64 count, u32 salt, u32* above,
-                                            u32* below, i64* changed) {
+// An edge is tried only if the signature that it would pass on rose in the last sweep. `rising`
+// receives this sweep's, and `spare` is cleared for the next.
+extern "C" __global__ void sweep_signatures(const i64* edges, i64 count, i64 n, u32 salt,
+                                            u32* signatures, Summary risen, Summary rising,
+                                            Summary spare, i64* changed) {
+  u32 *const above = signatures, *const below = signatures + n;
+  const Summary staged = stage(risen);
+  SumReducer rises(changed);
+  const auto raise = [&](u32* signature, u32 priority) {
+    if (!atomic_max(signature, priority)) return;
+    rising.add(signature - signatures);
+    rises.add(1);
+  };
+  for_each_index(spare.words, [&](i64 w) { spare.bits[w] = 0; });
   for_each_index(count, [&](i64 i) {
     const int from = first_of(edges[i]), to = second_of(edges[i]);
-    int pass = 0;
-    for (; pass < MAX_EDGE_PASSES; ++pass) {
-      const int ancestor = vertex_with(load(above + from), salt);
-      const int descendant = vertex_with(load(below + to), salt);
-      const u32 high = load(above + ancestor), low = load(below + descendant);
-      bool gained = atomic_max(above + from, high);
-      gained |= atomic_max(above + to, high);
-      gained |= atomic_max(above + descendant, high);
-      gained |= atomic_max(below + from, low);
-      gained |= atomic_max(below + to, low);
-      gained |= atomic_max(below + ancestor, low);
-      if (!gained) break;
+    if (staged.may_have(from)) raise(above + to, load(above + from));
+    if (staged.may_have(n + to)) raise(below + from, load(below + to));
+  });
+  // Path compression: v's highest ancestor reaches its highest descendant.
+  for_each_index(n, [&](i64 v) {
+    const int ancestor = vertex_with(load(above + v), salt);
+    const int descendant = vertex_with(load(below + v), salt);
+    const u32 high = load(above + ancestor), low = load(below + descendant);
+    raise(above + v, high);
+    raise(below + v, low);
+    if (staged.may_have(v) || staged.may_have(n + v)) {
+      raise(above + descendant, high);
+      raise(below + ancestor, low);
     }
-    if (pass > 0) store(changed, i64(1));
   });
 }
 
 // Once nothing changes, the ends of an edge within an SCC agree in both signatures; and where the
-// two signatures are equal, that vertex's SCC is found.
-extern "C" __global__ void settle_signatures(const i64* edges, i64 count, u32 salt,
-                                             const u32* above, const u32* below, int* component,
-                                             PairQueue next) {
+// two signatures are equal, that vertex's SCC is found. `leader` starts as each vertex's own name,
+// and the vertex that names an SCC keeps its own.
+extern "C" __global__ void settle_signatures(const i64* edges, i64 count, i64 n, u32 salt,
+                                             const u32* signatures, int* leader, PairQueue next) {
+  const u32 *const above = signatures, *const below = signatures + n;
   Appender<i64> kept(next);
+  for_each_index(n, [&](i64 v) {
+    const int pivot = vertex_with(above[v], salt);
+    if (above[v] == below[v] && pivot != v) leader[v] = leader[pivot];
+  });
   for_each_index(count, [&](i64 i) {
     const int from = first_of(edges[i]), to = second_of(edges[i]);
-    if (above[from] != above[to] || below[from] != below[to]) return;
-    if (above[from] == below[from]) {
-      store(component + from, vertex_with(above[from], salt));
-    } else {
-      kept.push(edges[i]);
-    }
+    if (above[from] == below[from]) return;
+    if (above[from] == above[to] && below[from] == below[to]) kept.push(edges[i]);
   });
 }
 
-// Takes in the host's answer for the edges that were left.
-extern "C" __global__ void settle_by_leaders(const i64* edges, i64 count, const int* leader,
-                                             int* component) {
-  for_each_index(count, [&](i64 i) {
-    const int from = first_of(edges[i]);
-    if (leader[from] == leader[second_of(edges[i])]) store(component + from, leader[from]);
+// Takes in the host's answer for the edges that were left, in the same way.
+extern "C" __global__ void settle_by_pivots(i64 n, const int* pivot, int* leader) {
+  for_each_index(n, [&](i64 v) {
+    if (pivot[v] != v) leader[v] = leader[pivot[v]];
   });
 }

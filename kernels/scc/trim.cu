@@ -5,11 +5,10 @@
 constexpr int MAX_TRIMMED_DEGREE = 32;  // A vertex with a longer row is left to the searches.
 
 // Stamps the vertices that have an edge to another in their subgraph.
-extern "C" __global__ void mark_nontrivial(Csr graph, const int* remaining, i64 count,
-                                           const int* label, int* verdict, int expected,
+extern "C" __global__ void mark_nontrivial(Csr graph, const int* label, int* verdict, int expected,
                                            int stamp) {
-  const auto rows = listed_rows(
-      count, [&](i64 i) { return load(verdict + remaining[i]) == expected ? remaining[i] : NONE; });
+  const auto rows =
+      rows_where(graph, [&](int v) { return label[v] >= 0 && load(verdict + v) == expected; });
   find_edge(
       graph, rows, [&](int from, int to) { return to != from && label[to] == label[from]; },
       [&](int v) { store(verdict + v, stamp); });

@@ -6,7 +6,7 @@
 
 // `done` flags whole components that are already known.
 DEVICE auto open_rows(const Csr& graph, const u32* done) {
-  return listed_rows(graph.n, [=](i64 v) { return done && has_bit(done, v) ? NONE : int(v); });
+  return rows_where(graph, [=](int v) { return done == nullptr || !has_bit(done, v); });
 }
 
 extern "C" __global__ void fastsv_gather(Csr graph, Maybe<const u32> done, const int* grandparent,

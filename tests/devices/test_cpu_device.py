@@ -47,28 +47,29 @@ def test_a_forked_child_gets_the_same_labels():
 def test_launch_checks_its_arguments(arguments, device):
     with Run(named(device)) as run:
         kind, *rest = arguments
-        array = run.empty(8)[::2] if kind == "strided" else kind and run.empty(4, kind)
+        array = run.full(8, 0)[::2] if kind == "strided" else kind and run.full(4, 0, kind)
         with pytest.raises(TypeError, match="fill_identity"):
             run.launch("fill_identity", 4, array, *rest)
 
 
 def test_a_signal_stops_a_kernel_part_way():
-    """The kernel walks one row 16 million times, and would come to the only joining edge last."""
+    """Each sample counts all the votes, and those of the winner, root 1, begin half way."""
 
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    graph = gpuconn.Graph.from_csr([0, 4000, 4001], np.zeros(4001, np.int32))._edges.stored
-    rows, parent = np.zeros(1 << 24, np.int32), np.arange(2, dtype=np.int32)
-    rows[-1] = 1
+    voters, winner = 40_000, np.zeros(1, np.int64)
+    targets = (np.arange(voters) >= voters // 2 - 1).astype(np.int32)
+    graph = gpuconn.Graph.from_csr([0, voters, voters], targets)._edges.stored
+    parent = np.arange(2, dtype=np.int32)
     previous = signal.signal(signal.SIGALRM, interrupt)
     try:
-        signal.setitimer(signal.ITIMER_REAL, 0.2)
+        signal.setitimer(signal.ITIMER_REAL, 0.05)
         with Run(CPU) as run, pytest.raises(KeyboardInterrupt):
-            run.launch("unite_within_subgraphs", 10**9, graph, rows, rows.size, rows, parent)
+            run.launch("sample_frequent_root", 1, graph, parent, voters, 1, winner)
     finally:
         signal.signal(signal.SIGALRM, previous)
-    assert parent.tolist() == [0, 1]
+    assert winner[0] & 1 == 0
     assert gpuconn.connected_components(np.eye(3)).count == 3
 
 

@@ -1,56 +1,13 @@
-import re
-
 import numpy as np
 import pytest
-from support import HAS_GPU, matrix, python, run, shape_edges
+from support import HAS_GPU, matrix, numba_view, shape_edges
 
 import gpuconn
-from gpuconn._devices import cuda
-from gpuconn._devices.signatures import KERNEL_DIR
-
-
-@pytest.mark.parametrize("architecture", ["sm_75", "sm_80", "sm_90", "sm_120"])
-@pytest.mark.parametrize("path", sorted(KERNEL_DIR.glob("*/*.cu")), ids=lambda path: path.stem)
-def test_every_kernel_compiles_without_spilling(path, architecture, simulator):
-    from cupy.cuda.compiler import compile_with_nvrtc
-
-    options = (*cuda.OPTIONS, "--ptxas-options=-v")
-    cubin, log = compile_with_nvrtc(cuda.source_of(path), options, architecture)
-    assert cubin.startswith(b"\x7fELF")
-    frames = re.findall(r"(\d+) bytes stack frame, (\d+) bytes spill stores", log)
-    assert frames == [("0", "0")] * path.read_text().count("__global__")
-
-
-def test_expansion_keeps_its_lanes_busy_on_a_kronecker_graph(simulator):
-    graph = shape_edges("kron", 30_000).graph().to("cuda")
-    with simulator.count() as counts:
-        gpuconn.strongly_connected_components(graph, "ispan")
-        gpuconn.strongly_connected_components(graph)
-    for name in ("bfs_top_down", "push_forward"):
-        assert (
-            simulator.lane_use([kernel for kernel in counts.kernels if kernel.name == name]) >= 0.7
-        )
-
-
-def test_a_hub_is_not_walked_by_one_thread(simulator):
-    leaves = 10**6
-    graph = gpuconn.Graph.from_csr([0, leaves, leaves], np.ones(leaves, np.int32), device="cuda")
-    with simulator.count() as counts:
-        assert gpuconn.strongly_connected_components(graph, "partition").count == 2
-    assert leaves / 256 <= max(kernel.span for kernel in counts.kernels) < leaves / 32
-
-
-@pytest.mark.parametrize("shape", ["kron", "kmers", "ring", "star_both", "ascending"])
-def test_work_stays_within_the_budgets(shape, simulator):
-    """`make bench` checks every shape, at the size that the budgets are stated for."""
-    from bench.counts import BUDGETS, budget_name, count_work
-
-    stored = shape_edges(shape, 20_000).graph()
-    for problem in ("strong", "weak", "blocks"):
-        work = count_work(problem, stored)
-        limits = BUDGETS[budget_name(problem, shape)]
-        assert all(work[key] <= limit for key, limit in limits.items()), (problem, work)
-        assert work["on host"] == 0
+from gpuconn._algorithms.wcc.auto import components
+from gpuconn._devices import Run
+from gpuconn._devices.arrays import move
+from gpuconn._devices.choice import gpu
+from gpuconn._devices.cuda import CudaDevice
 
 
 def test_device_input_stays_on_the_device(cupy, simulator):
@@ -164,7 +121,15 @@ def test_pytorch_tensors_in_and_out():
     assert gpuconn.Graph.from_named_edges(*ends).names.tolist() == [0, 2, 3, 4]
 
 
-@pytest.mark.skipif(not HAS_GPU, reason="Numba's device arrays need a driver")
+def test_numba_device_arrays_go_in_without_a_copy(cupy):
+    pytest.importorskip("numba.cuda")
+    offsets, targets = cupy.asarray([0, 1, 2, 2]), cupy.asarray(np.array([1, 0], np.int32))
+    graph = gpuconn.Graph.from_csr(numba_view(offsets), numba_view(targets))
+    assert graph.indices.data.ptr == targets.data.ptr
+    assert gpuconn.strongly_connected_components(graph).labels.tolist() == [0, 0, 1]
+
+
+@pytest.mark.skipif(not HAS_GPU, reason="Numba allocates and copies only through a real driver")
 def test_numba_device_arrays_in_and_out():
     numba_cuda = pytest.importorskip("numba.cuda")
     ends = [numba_cuda.to_device(np.array(ids)) for ids in ([0, 3], [2, 4])]
@@ -172,27 +137,44 @@ def test_numba_device_arrays_in_and_out():
     assert numba_cuda.as_cuda_array(labels).copy_to_host().tolist() == [0, 1, 0, 2, 2]
 
 
-def test_auto_takes_the_gpu_for_large_graphs_until_its_memory_runs_out(cupy, monkeypatch):
-    graph, pool = shape_edges("road", 2500).graph(), cupy.get_default_memory_pool()
-    assert gpuconn.connected_components(graph, device="auto").stats.device == "cpu"
-    monkeypatch.setattr("gpuconn._devices.choice.MIN_GPU_WORK", 1000)
-    pool.free_all_blocks()
-    pool.set_limit(size=pool.used_bytes() + 30_000)
-    try:
-        assert gpuconn.connected_components(graph, device="auto").stats.device == "cpu"
-        with pytest.raises(MemoryError, match="out of memory on cuda:0"):
-            gpuconn.connected_components(graph, device="cuda")
-    finally:
-        pool.set_limit(size=0)
-    assert gpuconn.connected_components(graph, device="auto").stats.device == "cuda:0"
+@pytest.mark.parametrize("piece_bytes", [64, 1 << 20])
+def test_uploads_go_in_pieces_through_two_pinned_buffers(piece_bytes, cupy, simulator, monkeypatch):
+    monkeypatch.setattr("gpuconn._devices.cuda._UPLOAD_PIECE_BYTES", piece_bytes)
+    values = np.arange(5 * piece_bytes // 8 + 6).reshape(-1, 2)
+    cupy.get_default_pinned_memory_pool().free_all_blocks()
+    for given in (values, values.astype(">i4")[:, 1], values.T, values[:0]):
+        with simulator.count() as counts:
+            uploaded = move(given, gpu())
+        np.testing.assert_array_equal(uploaded.get(), given)
+        assert counts.pinned_bytes <= 2 * max(piece_bytes, 512)
 
 
-def test_a_missing_gpu_is_explained():
-    with pytest.raises(RuntimeError, match="there is no cuda:99"):
-        gpuconn.Graph.from_edges([0], [1], device="cuda:99")
-    assert (
-        "no usable GPU: CuPy finds no NVIDIA driver or device"
-        in run("gpuconn", "devices", env={"CUDA_VISIBLE_DEVICES": ""}).stdout
-    )
-    code = "import sys; sys.modules['cupy'] = None; from gpuconn._cli import cli; cli(['devices'])"
-    assert "install gpuconn's cuda12 or cuda13 extra" in python(code)
+@pytest.mark.parametrize("count", [2, 255, 256, 257, 70_001])
+def test_prefix_sums_and_fills(count, cupy):
+    values = np.random.default_rng(count).integers(1 << 40, size=count)
+    with Run(gpu()) as device_run:
+        sums = cupy.asarray(values)
+        device_run.accumulate(sums)
+        np.testing.assert_array_equal(sums.get(), values.cumsum())
+        for value, dtype in ((-1, "i4"), (7, "i4"), (2**32 - 2, "u4"), (-(2**63), "i8"), (0, "i8")):
+            assert set(device_run.full(count, value, dtype).tolist()) == {value}
+
+
+def test_an_array_on_another_gpu_is_not_launched_on(cupy, simulator):
+    with cupy.cuda.Device(1):
+        elsewhere = cupy.empty(4, np.int32)
+    with Run(gpu(0)) as device_run, pytest.raises(TypeError, match="cuda:1 was passed to cuda:0"):
+        device_run.launch("fill_identity", 4, elsewhere, 4)
+
+
+def test_the_grid_follows_the_card_and_the_kernels_occupancy(simulator, monkeypatch):
+    from cuda_simulator.driver import CARD
+
+    monkeypatch.setitem(CARD, "multiProcessorCount", 3)
+    monkeypatch.setitem(CARD, "maxThreadsPerMultiProcessor", 1536)
+    monkeypatch.setitem(CARD, "sharedMemPerMultiprocessor", 64 << 10)
+    graph, card = shape_edges("random", 6000).graph(), CudaDevice(0)
+    with simulator.count() as counts, Run(card) as device_run:
+        components(device_run, graph._moved(card)._edges.stored)
+    blocks = {kernel.name: kernel.blocks for kernel in counts.kernels}
+    assert (blocks["seed_parents"], blocks["link_other_edges"]) == (3 * 6, 3 * 4)

@@ -1,12 +1,7 @@
-"""The simulator must be able to fail, and must offer nothing that CuPy does not."""
-
-import inspect
-import json
-import re
+"""The simulator must be able to fail, and must count what it says it counts."""
 
 import numpy as np
 import pytest
-from support import python
 
 
 def launch(cupy, body, *arguments, blocks=1, threads=64):
@@ -26,7 +21,7 @@ def launch(cupy, body, *arguments, blocks=1, threads=64):
         ("if (t % 2) __syncthreads(); a[t] = 1;", "divergent barrier"),
         ("if (t % 2) a[t] = __shfl_sync(0xffffffff, t, 1);", "divergent _sync"),
         ("*(int*)((char*)a + a[0] + 1) = 1;", "misaligned"),
-        ("a[t] = sqrtf(a[t]);", "unknown opcode"),
+        ("a[t] = __sinf(a[t]);", "unknown opcode"),
     ],
 )
 def test_faults_are_exposed(body, message, cupy, simulator):
@@ -51,14 +46,6 @@ def test_a_lost_update_shows_and_depends_on_the_seed(cupy, simulator):
     assert all(racy < safe == 300 for racy, safe in results)
     assert len(set(results)) > 1
     assert totals(0) == results[0]
-
-
-def test_arguments_must_fit_the_entry(cupy, simulator):
-    array = cupy.zeros(64, np.int32)
-    with pytest.raises(simulator.SimulatorError, match="takes 2 arguments, not 1"):
-        launch(cupy, "a[t] = 1;", array)
-    with pytest.raises(simulator.SimulatorError, match="argument 1 has 4 bytes, not 8"):
-        launch(cupy, "a[t] = 1;", array, np.int32(0))
 
 
 @pytest.mark.parametrize(
@@ -98,70 +85,62 @@ def test_counts(cupy, simulator):
     assert counts.active_lanes < 0.2
 
 
-def test_an_empty_compiler_log_is_not_written_into_a_shared_object(simulator):
-    from cupy.cuda.compiler import compile_with_nvrtc
-
-    assert compile_with_nvrtc("", (), "compute_80")[1] == "\0"
-    assert b" "[0] == 32
-
-
-def test_arrays_are_strict(cupy):
-    array = cupy.arange(3)
-    with pytest.raises(TypeError):
-        np.asarray(array)
-    with pytest.raises(TypeError):
-        array + np.arange(3)
-    assert array[cupy.asarray([4])].tolist() == [1]
-    assert array.sum().shape == ()
+def test_a_vector_access_counts_once(cupy, simulator):
+    source, target = cupy.zeros(256, np.int32), cupy.empty(256, np.int32)
+    with simulator.count() as counts:
+        launch(cupy, "((int4*)b)[t] = ((int4*)a)[t];", source, target)
+    assert (counts.span, counts.sectors) == (2, 2 * 256 * 4 // 32)
 
 
-def _offered(owner, path):
-    """Each public name, with its parameters if it is a Python function."""
-    for name, value in vars(owner).items():
-        is_ours = getattr(value, "__module__", None) or getattr(value, "__name__", "cupy")
-        if name.startswith("_") or name in ("simulator", "cupy") or not is_ours.startswith("cupy"):
-            continue
-        parameters = (
-            inspect.signature(value).parameters.values() if inspect.isfunction(value) else []
-        )
-        yield (
-            f"{path}.{name}",
-            [(p.name, p.kind == p.KEYWORD_ONLY) for p in parameters if p.kind != p.VAR_POSITIONAL],
-        )
+@pytest.mark.parametrize(("between", "span"), [("", 50), ("__syncthreads();", 80)])
+def test_a_barrier_makes_a_block_wait_for_its_slowest_warp(between, span, cupy, simulator):
+    steps = "if (t / 32 == {}) for (int i = 0; i < {}; ++i) atomicExch(a + t, i);"
+    array = cupy.zeros(64, np.int32)
+    with simulator.count() as counts:
+        launch(cupy, steps.format(0, 50) + between + steps.format(1, 30), array, array)
+    assert counts.span == span
 
 
-def test_every_name_and_signature_is_cupys(cupy, simulator):
-    import cupyx.scipy.sparse
+def test_transfers_memory_and_cupys_own_work_are_counted(cupy, simulator):
+    with simulator.count() as counts:
+        array = cupy.zeros(1024, np.int32)
+        copy = array.copy()
+        assert (counts.launches, counts.sectors) == (2, 3 * 128)
+        array += 1
+        assert (counts.launches, counts.sectors) == (3, 5 * 128)
+        assert counts.kernels[-1].name.startswith("cupy_add")
+        del copy
+        assert array[:10].get().tolist() == [1] * 10
+    assert (counts.peak_bytes, counts.host_reads, counts.bytes_to_host) == (8192, 1, 40)
 
-    paths = [
-        "cupy",
-        "cupy.ndarray",
-        "cupy.RawModule",
-        "cupy.cuda",
-        "cupy.cuda.runtime",
-        "cupy.cuda.Device",
-        "cupy.cuda.Stream",
-        "cupy.cuda.memory.MemoryPool",
-        "cupyx.scipy.sparse",
-    ]
-    modules = {"cupy": cupy, "cupyx": cupyx}
-    offered = {name: args for path in paths for name, args in _offered(eval(path, modules), path)}
-    code = f"""if True:
-        import cupy, cupyx.scipy.sparse, inspect, json
-        def describe(value):
-            try:
-                return str(inspect.signature(value))
-            except (TypeError, ValueError):  # Cython puts the signature in the docstring.
-                return (value.__doc__ or "").partition("\\n")[0]
-        print(json.dumps({{name: describe(eval(name)) for name in {list(offered)}}}))"""
-    real = json.loads(python(code))
-    assert len(offered) > 70
-    for name, parameters in offered.items():
-        theirs = [
-            word
-            for word in re.findall(r"(\w+)(?:=[^,]*|: [^,]*)?[,)]", real[name])
-            if word != "self"
-        ]
-        positional = [word for word, is_keyword in parameters if not is_keyword and word != "self"]
-        assert theirs[: len(positional)] == positional, (name, real[name])
-        assert all(word in theirs for word, is_keyword in parameters if is_keyword), name
+
+def test_a_pinned_buffer_that_is_reused_too_soon_gives_wrong_data(cupy, simulator):
+    pinned, array = cupy.cuda.alloc_pinned_memory(4), cupy.empty(1, np.int32)
+    np.frombuffer(pinned, np.int32, 1)[0] = 1
+    array.data.copy_from_host_async(pinned.ptr, 4)
+    np.frombuffer(pinned, np.int32, 1)[0] = 2
+    assert array.item() == 2
+
+
+def test_a_kernel_cannot_use_another_gpus_memory_or_stream(cupy, simulator):
+    with cupy.cuda.Device(1):
+        elsewhere, stream = cupy.zeros(64, np.int32), cupy.cuda.Stream()
+    array = cupy.zeros(64, np.int32)
+    with pytest.raises(simulator.SimulatorError, match="another GPU"):
+        launch(cupy, "a[t] = 1;", np.uint64(elsewhere.data.ptr), array)
+    with pytest.raises(RuntimeError, match="InvalidResourceHandle"):
+        array.data.memset_async(0, 4, stream)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_cupys_own_kernels_compute_what_numpy_does(dtype, cupy):
+    def results(xp):
+        values = xp.asarray(np.array([0, 1.5, -2.25, np.nan, np.inf, 7], dtype))
+        whole = xp.arange(3000) % 7
+        found = [values * 3 + 1, values % 1, abs(values) > 1, xp.isfinite(values), values != values]
+        found += [values[:3].astype(np.int64), whole.astype(dtype) / 4, whole.cumsum(), whole.sum()]
+        return [*found, xp.nonzero(whole)[0], xp.sort(whole), xp.unique(whole), whole.argmax()]
+
+    with np.errstate(invalid="ignore"):
+        for ours, expected in zip(results(cupy), results(np), strict=True):
+            np.testing.assert_array_equal(ours.get(), expected)

@@ -106,7 +106,7 @@ def test_a_kernel_is_serial_unless_an_operator_shares_out_its_work():
     operator = re.compile(
         r"\b(for_each_\w+|find_edge|find_id_beyond|mark_each|advance|counting_scatter|link_\w+)\("
     )
-    for name in signatures._declarations():
+    for name in signatures._declarations().keys() - {"sum_segments", "scan_segments"}:  # CUDA's.
         kernel = signatures.kernel(name)
         body = kernel.path.read_text().split(f"void {name}(")[1].split("\n}\n")[0]
         assert kernel.is_serial != bool(operator.search(body)), name

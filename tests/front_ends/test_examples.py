@@ -1,10 +1,8 @@
 import runpy
-import sys
-import types
 
 import numpy as np
 import pytest
-from support import HAS_GPU, ROOT
+from support import HAS_GPU, ROOT, numba_view
 
 
 def output_of(name, capsys):
@@ -31,7 +29,7 @@ def test_single_points_of_failure(capsys, monkeypatch, tmp_path):
 
 
 class NumbaWithoutDriver:
-    """Runs a kernel thread by thread, on arrays that offer the interface that Numba's do."""
+    """Runs a kernel thread by thread, on Numba's own arrays. Its launches need the real driver."""
 
     def __init__(self, cupy):
         self._cupy, self._thread = cupy, 0
@@ -41,9 +39,7 @@ class NumbaWithoutDriver:
 
     def device_array(self, size, dtype):
         array = self._cupy.empty(size, dtype)
-        return types.SimpleNamespace(
-            array=array, __cuda_array_interface__=array.__cuda_array_interface__
-        )
+        return numba_view(array)
 
     def jit(self, kernel):
         self._kernel = kernel
@@ -52,16 +48,13 @@ class NumbaWithoutDriver:
     def __getitem__(self, shape):
         def launch(*arrays):
             for self._thread in range(shape[0] * shape[1]):
-                self._kernel(*(wrapper.array for wrapper in arrays))
+                self._kernel(*(self._cupy.asarray(view) for view in arrays))
 
         return launch
 
 
 def test_from_numba(capsys, monkeypatch, cupy):
-    if HAS_GPU:
-        pytest.importorskip("numba.cuda")
-    else:
-        monkeypatch.setitem(
-            sys.modules, "numba", types.SimpleNamespace(cuda=NumbaWithoutDriver(cupy))
-        )
+    pytest.importorskip("numba.cuda")
+    if not HAS_GPU:
+        monkeypatch.setattr("numba.cuda", NumbaWithoutDriver(cupy))
     assert output_of("from_numba", capsys) == "[1, 2, 4] on cuda:0\n"

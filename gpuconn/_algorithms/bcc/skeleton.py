@@ -49,7 +49,7 @@ def _tagged_forest(run: Run, graph: Csr, multigraph: bool, group: Array = None) 
         tree.propagate_low_high()
         _unite_tree_edges(run, tree, group, cut_fences=True)
         giant = union_find.giant(run, graph, group)
-        run.launch("tag_other_edges", graph.work, graph, giant, tree.nodes, tree.last, seen, group)
+        run.launch("tag_other_edges", graph.work, graph, *giant, tree.nodes, tree.last, seen, group)
     else:
         run.launch("tag_edges", graph.work, graph, tree.nodes, tree.last, seen, group)
     tree.propagate_low_high()

@@ -28,8 +28,7 @@ def split_weak_pieces(state: Decomposition) -> None:
     """Make each weakly connected piece of a subgraph a subgraph of its own."""
     run, graph, count = state.run, state.graph, state.remaining.size
     parent = labels.identity(run, graph.n)
-    work = count * graph.work // graph.n
-    run.launch("unite_within_subgraphs", work, graph, state.remaining, count, state.label, parent)
+    run.launch("unite_within_subgraphs", graph.work, graph, state.label, parent)
     run.launch("label_pieces", count, state.remaining, count, parent, state.label)
     state.id_count = graph.n
 

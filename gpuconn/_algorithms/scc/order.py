@@ -3,9 +3,10 @@
 A vertex's depth is the length of the longest path to it.
 """
 
-from ..._devices import CPU, Array, Csr, Queue, Run
+from ..._devices import CPU, Array, Csr, Run
 from ..._devices.arrays import move
 from ..._primitives import csr, labels, pairs
+from ..._primitives.bfs import Frontiers
 from ..._primitives.reachability import counted_sweeps
 
 _MAX_LEVELS = 500  # A launch costs a GPU at least 1/500 of what the host's whole pass costs.
@@ -26,14 +27,11 @@ def depths_by_queue(run: Run, dag: Csr) -> Array:
 def depths_by_levels(run: Run, dag: Csr) -> Array:
     """A DAG that turns out to be too deep for a launch to each level goes to the host."""
     waiting, depth = labels.sizes(run, dag.targets, dag.n), run.full(dag.n, 0)
-    frontier, spare = Queue(run.empty(dag.n), run.counters()), run.empty(dag.n)
-    run.launch("queue_sources", dag.n, waiting, dag.n, frontier)
+    queues = Frontiers(run, dag)
+    run.launch("queue_sources", dag.n, waiting, dag.n, queues.start())
 
     def level(size: Array) -> None:
-        nonlocal frontier, spare
-        following = Queue(spare, size)
-        run.launch("release_level", dag.work, dag, frontier, following, waiting, depth)
-        frontier, spare = following, frontier.items
+        run.launch("release_level", dag.work, dag, *queues.swap(size), waiting, depth)
 
     sizes = zip(range(_MAX_LEVELS), counted_sweeps(run, "order", level), strict=False)
     if any(size == 0 for _, size in sizes):

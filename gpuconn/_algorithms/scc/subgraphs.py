@@ -24,7 +24,7 @@ class Decomposition:
         self.label = run.full(self.graph.n, 0)
         self.id_count = 1
         self.remaining = labels.identity(run, self.graph.n)
-        self.bfs = Bfs(run, self.label)
+        self.bfs = Bfs(run, self.graph, self.label)
         self.random = random.Random(seed)
 
     def new_ids(self, count: int) -> int:
@@ -63,7 +63,7 @@ def split_by_sources(state: Decomposition, sources: Array) -> None:
     frontier = state.bfs.start(state.id_count)
     marks = (first_id, state.label, state.bfs.replaces, frontier)
     run.launch("start_sources", count, sources, count, n, split, *marks)
-    state.bfs.advance(state.graph, frontier, count if split_count else 0)
+    state.bfs.advance(state.graph, count if split_count else 0)
 
 
 def _elect_pivots(state: Decomposition) -> Array:
@@ -92,6 +92,6 @@ def forward_backward(state: Decomposition) -> None:
         frontier = state.bfs.start(state.id_count)
         marks = (first_id, state.label, state.bfs.replaces, frontier)
         state.run.launch("start_pivots", pivots.size, pivots, pivots.size, backward, *marks)
-        state.bfs.advance(graph, frontier, pivots.size)
+        state.bfs.advance(graph, pivots.size)
     state.run.rounds += 1
     state.drop_settled("forward-backward")

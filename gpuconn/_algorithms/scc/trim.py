@@ -18,8 +18,7 @@ def _settle(state: Decomposition, verdict: Array, survivor: int, phase: str) -> 
 
 def _trim_singles(state: Decomposition, verdict: Array) -> None:
     while state.remaining.size:
-        rows = (state.remaining, state.remaining.size, state.label, verdict)
-        work = state.remaining.size * state.graph.work // state.graph.n
+        rows, work = (state.label, verdict), state.graph.work
         state.run.launch("mark_nontrivial", work, state.graph, *rows, NONE, _HAS_WAY_OUT)
         state.run.launch(
             "mark_nontrivial", work, state.reverse, *rows, _HAS_WAY_OUT, _HAS_BOTH_WAYS

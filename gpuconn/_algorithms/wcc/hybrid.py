@@ -49,7 +49,7 @@ def hybrid(run: Run, edges: csr.Adjacency) -> labels.Grouping:
     if not _is_scale_free(run, symmetric):
         return fastsv(run, edges.stored)
     source, label = degrees.hub(run, symmetric), run.full(n, 0)
-    Bfs(run, label).advance_from(symmetric, symmetric, source, 0, 1, n)
+    Bfs(run, symmetric, label).advance_from(symmetric, symmetric, source, 0, 1, n)
     giant = bitmaps.where_equal(run, label, 1)
     run.settle("bfs", bitmaps.size(run, giant))
     run.launch("make_star", n, giant.bits, source, n, label)

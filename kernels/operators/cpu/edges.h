@@ -11,12 +11,22 @@ constexpr i64 EDGES_PER_SHORT_COPY = 4;  // The same where rows are that short o
 constexpr int MAX_ASYNC_VERTICES =
     16384;  // Vertices that a thread expands on its own before it reports.
 
-template <class Vertex>
-DEVICE int gather_rows(const ListedRows<Vertex>& rows, i64 begin, i64 end, int* gathered) {
+struct QueuedRows {
+  i64 count;
+  const i64* items;
+};
+
+DEVICE int gather_rows(const QueuedRows& rows, i64 begin, i64 end, int* gathered) {
+  for (i64 i = begin; i < end; ++i) gathered[i - begin] = second_of(rows.items[i]);
+  return int(end - begin);
+}
+
+template <class Test>
+DEVICE int gather_rows(const RowsWhere<Test>& rows, i64 begin, i64 end, int* gathered) {
   int held = 0;
-  for (i64 i = begin; i < end; ++i) {
-    gathered[held] = rows.vertex(i);
-    held += gathered[held] != NONE;
+  for (i64 v = begin; v < end; ++v) {
+    gathered[held] = int(v);
+    held += rows.test(int(v));
   }
   return held;
 }
@@ -234,7 +244,8 @@ DEVICE void for_each_edge_into(const Csr& graph, Wanted wanted, Visit visit) {
 }
 
 template <class Visit, class Hint>
-DEVICE void for_each_edge_outside(const Csr& graph, const u32* set, Visit visit, Hint hint) {
+DEVICE void for_each_edge_outside(const Csr& graph, const u32* set, Summary, Visit visit,
+                                  Hint hint) {
   const auto others = [&](i64 w) {
     return ~set[w] & u32((u64(1) << minimum<i64>(graph.n - 32 * w, 32)) - 1);
   };
@@ -248,9 +259,10 @@ DEVICE void for_each_edge_outside(const Csr& graph, const u32* set, Visit visit,
 }
 
 template <class Claim>
-DEVICE void advance(const Csr& graph, Queue frontier, Queue next, bool is_async, Claim claim) {
-  Appender<int> queued(next);
-  int own[BATCH_ITEMS];
+DEVICE void advance(const Csr& graph, PairQueue frontier, PairQueue next, bool is_async,
+                    Claim claim) {
+  Appender<i64> queued(next);
+  int own[BATCH_ITEMS] = {};
   int held = 0;
   const auto visit = [&](int from, int to) {
     if (!claim(from, to)) return;
@@ -260,7 +272,7 @@ DEVICE void advance(const Csr& graph, Queue frontier, Queue next, bool is_async,
       queued.push(to);
     }
   };
-  for_each_edge(graph, queued_rows(frontier), visit);
+  for_each_edge(graph, QueuedRows{*frontier.size, frontier.items}, visit);
   for (int step = 0; held > 0 && step < MAX_ASYNC_VERTICES; ++step) {
     const int from = own[--held];
     for (i64 e = graph.offsets[from]; e < graph.offsets[from + 1]; ++e) {

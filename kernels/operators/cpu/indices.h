@@ -206,3 +206,5 @@ DEVICE bool in_order(i64 count, Body body) {
   for_each_index(count, body);
   return !runtime::this_worker().interrupted();
 }
+
+DEVICE Summary stage(Summary summary) { return summary; }

@@ -4,6 +4,7 @@
 #include <climits>  // Defines __GLIBC__.
 
 #define DEVICE inline __attribute__((always_inline))
+#define NO_UNROLL
 
 // On x86 each kernel is also built for AVX2, and the loader picks. The sanitizers start too late
 // for that choice.
@@ -19,6 +20,10 @@
 template <class T>
 DEVICE T load(const T* at) {
   return __atomic_load_n(at, __ATOMIC_RELAXED);
+}
+template <class T>
+DEVICE T load_cached(const T* at) {
+  return load(at);
 }
 template <class T>
 DEVICE void store(T* at, T value) {

@@ -1,114 +1,88 @@
-// CUDA's operators over a graph's rows and edges. Expansion is hybrid-grain, after Merrill, Garland
-// and Grimshaw, "Scalable GPU graph traversal" (PPoPP 2012).
+// CUDA's operators over a graph's rows and edges. No warp is left with a hub.
+//
+// A warp gathers the edges of up to 32 rows by a scan, so that its lanes stay busy (Merrill,
+// Garland and Grimshaw, "Scalable GPU graph traversal", PPoPP 2012). A pass over the graph gives
+// each warp an equal tile of rows plus edges, by merge path (Merrill and Garland, SC 2016), and a
+// frontier holds a long row in pieces.
 #pragma once
 #include "operators/cuda/indices.cuh"
 
-constexpr int LANE_PROBE_EDGES = 4;  // Edges that a lane tries alone before its row is shared out.
+constexpr i64 MIN_TILE_ITEMS = 512;  // Rows plus edges, beside which finding a tile costs little.
+constexpr i64 MIN_STAGED_TILE_ITEMS = 2048;  // Beside which staging a summary costs little.
+constexpr i64 MAX_TILE_ITEMS = 1 << 20;
+constexpr int LANE_PROBE_EDGES = 4;     // That a lane tries alone before its row is shared out.
 constexpr int MAX_ASYNC_VERTICES = 32;  // How far a lane follows a thin path while its warp waits.
 constexpr int MAX_ASYNC_DEGREE = 4;     // A longer row ends such a run.
 
-// Visits the edges [begin, end) that each thread of the block brings. Whole multiples of a block go
-// to the block, whole multiples of a warp to the warp, and the rest is scanned and gathered.
+// visit(from, e) for `length` values of e from `begin`, which each lane of the warp brings.
 template <class Visit>
-DEVICE void expand(int from, i64 begin, i64 end, Visit visit) {
-  __shared__ int row_from[BLOCK];
-  __shared__ i64 row_begin[BLOCK];
-  __shared__ i64 row_end[BLOCK];
-  __shared__ int short_before[BLOCK];
-  __shared__ u32 long_rows[BLOCK / WARP];
-  const int self = threadIdx.x;
-  const int warp_start = self - lane();
-  const i64 length = end - begin;
-  const int short_length = int(length) & (WARP - 1);
-
-  int short_through = short_length;
-  for (int step = 1; step < WARP; step *= 2) {
-    const int below = __shfl_up_sync(ALL_LANES, short_through, step);
-    if (lane() >= step) short_through += below;
-  }
-  const int short_total = __shfl_sync(ALL_LANES, short_through, WARP - 1);
-  const u32 long_lanes = __ballot_sync(ALL_LANES, length >= BLOCK);
-  const u32 middling_lanes = __ballot_sync(ALL_LANES, (length & (BLOCK - 1)) >= WARP);
-  row_from[self] = from;
-  row_begin[self] = begin;
-  row_end[self] = end;
-  short_before[self] = short_through - short_length;
-  if (lane() == 0) long_rows[self / WARP] = long_lanes;
-
-  if (__syncthreads_or(long_lanes != 0)) {
+DEVICE void expand(int from, i64 begin, int length, Visit visit) {
+  const int through = scan_warp(length), total = __shfl_sync(ALL_LANES, through, WARP - 1);
+  const i64 origin = begin - (through - length);
 #pragma unroll 1
-    for (int warp = 0; warp < BLOCK / WARP; ++warp) {
-      for (u32 rest = long_rows[warp]; rest != 0; rest &= rest - 1) {
-        const int row = warp * WARP + lowest_bit(rest);
-        const int source = row_from[row];
-        const i64 stop = row_end[row];
-#pragma unroll 1
-        for (i64 e = row_begin[row]; e + BLOCK <= stop; e += BLOCK) visit(source, e + self);
-      }
-    }
-  }
-
-  for (u32 rest = middling_lanes; rest != 0; rest &= rest - 1) {
-    const int row = warp_start + lowest_bit(rest);
-    const int source = row_from[row];
-    const i64 stop = row_end[row];
-#pragma unroll 1
-    for (i64 e = stop - ((stop - row_begin[row]) & (BLOCK - 1)); e + WARP <= stop; e += WARP) {
-      visit(source, e + lane());
-    }
-  }
-
-#pragma unroll 1
-  for (int slot = lane(); slot < short_total; slot += WARP) {
-    int row = warp_start;
+  for (int slot = lane(); slot - lane() < total; slot += WARP) {
+    int owner = 0;
     for (int step = WARP / 2; step > 0; step /= 2) {
-      if (short_before[row + step] <= slot) row += step;
+      if (__shfl_sync(ALL_LANES, through, owner + step - 1) <= slot) owner += step;
     }
-    const i64 tail = row_end[row] - ((row_end[row] - row_begin[row]) & (WARP - 1));
-    visit(row_from[row], tail + slot - short_before[row]);
+    const int source = __shfl_sync(ALL_LANES, from, owner);
+    const i64 e = __shfl_sync(ALL_LANES, origin, owner) + slot;
+    if (slot < total) visit(source, e);
   }
-  __syncthreads();
 }
 
-DEVICE i64 row_count(const Csr& graph, AllRows) { return graph.n; }
-template <class Rows>
-DEVICE i64 row_count(const Csr&, const Rows& rows) {
-  return rows.count;
-}
-
-DEVICE int row_at(AllRows, i64 i, i64 count) { return i < count ? int(i) : NONE; }
-template <class Vertex>
-DEVICE int row_at(const ListedRows<Vertex>& rows, i64 i, i64 count) {
-  return i < count ? rows.vertex(i) : NONE;
+DEVICE bool has_row(AllRows, int) { return true; }
+template <class Test>
+DEVICE bool has_row(const RowsWhere<Test>& rows, int v) {
+  return rows.test(v);
 }
 template <class Word>
-DEVICE int row_at(const FlaggedRows<Word>& rows, i64 i, i64 count) {
-  const u32 word = lane() == 0 && i < count ? rows.word(i >> 5) : 0;
-  return __shfl_sync(ALL_LANES, word, 0) & bit_of(i) ? int(i) : NONE;
+DEVICE bool has_row(const FlaggedRows<Word>& rows, int v) {
+  return rows.word(v >> 5) & bit_of(v);
 }
 
-// Hands the rows to blocks, a tile at a time. Few rows make small tiles, so that more blocks work.
-// `trim` may shorten a row before it is shared out.
+// Edge e of row v is item v + e of the graph.
+struct Tiling {
+  i64 items, tile;
+
+  DEVICE Tiling(const Csr& graph, i64 min_tile) : items(graph.n + graph.offsets[graph.n]) {
+    tile = min_tile;
+    while (tile < MAX_TILE_ITEMS && tile * warp_count() < items) tile *= 2;
+  }
+  DEVICE bool leaves_block_idle() const { return i64(blockIdx.x) * (BLOCK / WARP) * tile >= items; }
+};
+
+// `trim` may shorten the part of a row that lies in a tile, before it is shared out.
 template <class Rows, class Trim, class Visit>
-DEVICE void expand_rows(const Csr& graph, Rows rows, Trim trim, Visit visit) {
-  const i64 count = row_count(graph, rows);
-  int tile = WARP;
-  while (tile < BLOCK && i64(tile) * gridDim.x < count) tile *= 2;
+DEVICE void expand_tiles(const Csr& graph, Tiling tiling, Rows rows, Trim trim, Visit visit) {
 #pragma unroll 1
-  for (i64 base = i64(blockIdx.x) * tile; base < count; base += i64(gridDim.x) * tile) {
-    const int from = int(threadIdx.x) < tile ? row_at(rows, base + threadIdx.x, count) : NONE;
-    i64 begin = 0, end = 0;
-    if (from != NONE) {
-      end = graph.offsets[from + 1];
-      begin = trim(from, graph.offsets[from], end);
+  for (i64 low = warp_index() * tiling.tile; low < tiling.items;
+       low += warp_count() * tiling.tile) {
+    const i64 high = minimum(low + tiling.tile, tiling.items);
+    u32 first = 0;
+    for (u32 past = u32(graph.n); first < past;) {
+      const u32 middle = (first + past) / 2;
+      middle + graph.offsets[middle + 1] > low ? past = middle : first = middle + 1;
     }
-    if (__syncthreads_or(begin < end)) expand(from, begin, end, visit);
+#pragma unroll 1
+    for (i64 start = graph.offsets[first]; first < graph.n && first + start < high; first += WARP) {
+      const i64 v = first + lane(), stop = graph.offsets[minimum(v + 1, graph.n)];
+      const i64 above = __shfl_up_sync(ALL_LANES, stop, 1), end = minimum(stop, high - v);
+      i64 begin = maximum(lane() == 0 ? start : above, low - v);
+      begin = begin < end && has_row(rows, int(v)) ? trim(int(v), begin, end) : end;
+      expand(int(v), begin, int(end - begin), visit);
+      start = __shfl_sync(ALL_LANES, stop, WARP - 1);
+    }
   }
 }
+
+struct KeepWhole {
+  DEVICE i64 operator()(int, i64 begin, i64) const { return begin; }
+};
 
 template <class Rows, class Visit>
 DEVICE void for_each_entry(const Csr& graph, Rows rows, Visit visit) {
-  expand_rows(graph, rows, [](int, i64 begin, i64) { return begin; }, visit);
+  expand_tiles(graph, {graph, MIN_TILE_ITEMS}, rows, KeepWhole{}, visit);
 }
 
 template <class Rows, class Visit, class Hint = NoHint>
@@ -139,7 +113,7 @@ DEVICE void find_edge(const Csr& graph, Rows rows, Test test, Found found) {
     }
     return stop;
   };
-  expand_rows(graph, rows, probe, passes);
+  expand_tiles(graph, {graph, MIN_TILE_ITEMS}, rows, probe, passes);
 }
 
 template <class Wanted, class Visit>
@@ -150,16 +124,27 @@ DEVICE void for_each_edge_into(const Csr& graph, Wanted wanted, Visit visit) {
 }
 
 template <class Visit, class Hint>
-DEVICE void for_each_edge_outside(const Csr& graph, const u32* set, Visit visit, Hint) {
-  for_each_edge(graph, AllRows{}, [&](int from, int to) {
-    if (!(has_bit(set, from) & has_bit(set, to))) visit(from, to);
+DEVICE void for_each_edge_outside(const Csr& graph, const u32* set, Summary outside, Visit visit,
+                                  Hint) {
+  const Tiling tiling(graph, MIN_STAGED_TILE_ITEMS);
+  if (tiling.leaves_block_idle()) return;
+  const Summary staged = stage(outside);
+  const auto is_outside = [&](int v) {
+    return staged.may_have(v) && (staged.shift == 0 || !has_bit(set, v));
+  };
+  expand_tiles(graph, tiling, AllRows{}, KeepWhole{}, [&](int from, i64 e) {
+    const int to = graph.targets[e];
+    if (is_outside(from) || is_outside(to)) visit(from, to);
   });
 }
 
+// An item is the pair (piece, vertex). Piece 0 leaves the row's other pieces to the next launch.
 template <class Claim>
-DEVICE void advance(const Csr& graph, Queue frontier, Queue next, bool is_async, Claim claim) {
-  Appender<int> queued(next);
-  for_each_edge(graph, queued_rows(frontier), [&](int from, int to) {
+DEVICE void advance(const Csr& graph, PairQueue frontier, PairQueue next, bool is_async,
+                    Claim claim) {
+  Appender<i64> queued(next);
+  const auto visit = [&](int from, i64 e) {
+    int to = graph.targets[e];
     if (!claim(from, to)) return;
 #pragma unroll 1
     for (int step = 0;
@@ -167,7 +152,7 @@ DEVICE void advance(const Csr& graph, Queue frontier, Queue next, bool is_async,
       from = to;
       to = NONE;
 #pragma unroll 1
-      for (i64 e = graph.offsets[from]; e < graph.offsets[from + 1]; ++e) {
+      for (e = graph.offsets[from]; e < graph.offsets[from + 1]; ++e) {
         if (!claim(from, graph.targets[e])) continue;
         if (to != NONE) queued.push(to);
         to = graph.targets[e];
@@ -175,5 +160,20 @@ DEVICE void advance(const Csr& graph, Queue frontier, Queue next, bool is_async,
       if (to == NONE) return;
     }
     queued.push(to);
-  });
+  };
+  const i64 count = *frontier.size;
+  int width = 1;
+  while (width < WARP && width * warp_count() < count) width *= 2;
+#pragma unroll 1
+  for (i64 first = warp_index() * width; first < count; first += warp_count() * width) {
+    i64 item = 0, begin = 0, left = 0;
+    if (lane() < width && first + lane() < count) {
+      item = frontier.items[first + lane()];
+      begin = graph.offsets[second_of(item)] + first_of(item) * EDGES_PER_PIECE;
+      left = graph.offsets[second_of(item) + 1] - begin;
+    }
+    const int pieces = first_of(item) == 0 ? int((left - 1) / EDGES_PER_PIECE) : 0;
+    expand(second_of(item), 1, pieces, [&](int v, i64 k) { queued.push(make_pair(int(k), v)); });
+    expand(second_of(item), begin, int(minimum(left, EDGES_PER_PIECE)), visit);
+  }
 }

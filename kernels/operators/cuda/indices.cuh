@@ -10,6 +10,8 @@ DEVICE int lane() { return threadIdx.x & (WARP - 1); }
 DEVICE u32 lanes_below() { return (1u << lane()) - 1; }
 DEVICE i64 first_index() { return i64(blockIdx.x) * BLOCK + threadIdx.x; }
 DEVICE i64 grid_size() { return i64(gridDim.x) * BLOCK; }
+DEVICE i64 warp_index() { return first_index() / WARP; }
+DEVICE i64 warp_count() { return i64(gridDim.x) * (BLOCK / WARP); }
 
 // Gives each of the lanes in `peers` its own slot from *cursor, with one atomic for all of them.
 DEVICE i64 take_slot(i64* cursor, u32 peers) {
@@ -37,6 +39,25 @@ DEVICE i64 reduce_warp(i64 value, Combine combine) {
     value = combine(value, __shfl_xor_sync(ALL_LANES, value, step));
   }
   return value;
+}
+
+// The sum up to and including this lane.
+template <class T>
+DEVICE T scan_warp(T value) {
+  for (int step = 1; step < WARP; step *= 2) {
+    const T below = __shfl_up_sync(ALL_LANES, value, step);
+    if (lane() >= step) value += below;
+  }
+  return value;
+}
+
+// A copy in shared memory, where a scattered read costs no sector. The whole block must call it.
+DEVICE Summary stage(Summary summary) {
+  __shared__ u32 staged[Summary::MAX_WORDS];
+#pragma unroll 1
+  for (int w = threadIdx.x; w < summary.words; w += BLOCK) staged[w] = summary.bits[w];
+  __syncthreads();
+  return {staged, summary.words, summary.shift};
 }
 
 class SumReducer {

@@ -2,10 +2,16 @@
 #pragma once
 
 #define DEVICE __device__ __forceinline__
+#define NO_UNROLL _Pragma("unroll 1")  // For a loop whose copies would only slow the compiler.
 
 template <class T>
 DEVICE T load(const T* at) {
   return *static_cast<const volatile T*>(at);
+}
+// May come from L1, and so miss what other threads have written during this launch.
+template <class T>
+DEVICE T load_cached(const T* at) {
+  return __ldca(at);
 }
 template <class T>
 DEVICE void store(T* at, T value) {

@@ -21,7 +21,7 @@ def test_many_components(device):
 
 
 def test_cuda_hands_a_crawling_search_to_the_host(monkeypatch):
-    monkeypatch.setattr("gpuconn._algorithms.scc.remainder.MAX_SWEEPS", 4)
+    monkeypatch.setattr("gpuconn._algorithms.scc.signatures._MAX_SWEEPS", 4)
     assert (
         check_components(shape_edges("hung_ring", 3000), "strong", "auto", "cuda").stats.settled[
             "host"

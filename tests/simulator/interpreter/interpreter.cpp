@@ -3,7 +3,7 @@
 #include <numeric>
 #include <random>
 
-#include "arithmetic.h"
+#include "floats.h"
 #include "warp.h"
 
 namespace {
@@ -18,11 +18,12 @@ void for_lanes(u32 mask, Body body) {
 
 class Launch {
  public:
-  Launch(const Program& program, const u8* parameters, i64 blocks, i64 threads, int device,
-         u64 seed, Counts& counts)
+  Launch(const Program& program, const u8* parameters, i64 blocks, i64 threads, i64 dynamic_bytes,
+         int device, u64 seed, Counts& counts)
       : program_(program),
         parameters_(parameters),
         threads_(threads),
+        shared_bytes_(program.shared_bytes + (dynamic_bytes + 7) / 8 * 8),
         device_(device),
         random_(seed),
         counts_(counts),
@@ -51,7 +52,7 @@ class Launch {
  private:
   void admit(Block& block) {
     if (started_ == order_.size()) return;
-    const u64 index = order_[started_++], bytes = program_.shared_bytes;
+    const u64 index = order_[started_++], bytes = shared_bytes_;
     block.shared_bytes.assign(2 * bytes, 0);
     block.shared = {0, bytes, block.shared_bytes.data(), block.shared_bytes.data() + bytes};
     block.arrived = block.finished = block.barrier_votes = 0;
@@ -143,7 +144,10 @@ class Launch {
     block.barrier_votes += __builtin_popcount(warp.predicates[in.a] & warp.lanes);
     if (++block.arrived < block.warps.size()) return;
     const i64 votes = block.barrier_votes;
+    i64 slowest = 0;
+    for (Warp& waiting : block.warps) slowest = std::max(slowest, waiting.memory_instructions);
     for (Warp& waiting : block.warps) {
+      waiting.memory_instructions = slowest;
       const bool outcome = in.mode == M_AND ? votes == threads_ : votes > 0;
       set_predicate(waiting, in.d_predicate, ~0u, outcome ? ~0u : 0);
       if (in.mode == M_POPC) std::fill_n(waiting.registers[in.d].lane, LANES, votes);
@@ -179,6 +183,7 @@ class Launch {
       case PRED_OR: return decide(predicate[in.a] | predicate[in.b]);
       case PRED_XOR: return decide(predicate[in.a] ^ predicate[in.b]);
       case SETP: return decide(compare(in, value(warp, in.a), value(warp, in.b)));
+      case F_SETP: return decide(compare_reals(in, value(warp, in.a), value(warp, in.b)));
       case ACTIVEMASK: return set([&](int) { return mask; });
       case SHFL: return shuffle(warp, in, mask);
       case VOTE: return vote(warp, in, mask);
@@ -203,6 +208,10 @@ class Launch {
         if (in.source_bits == 16) return access<std::uint16_t>(warp, in, mask);
         return in.source_bits == 32 ? access<u32>(warp, in, mask) : access<u64>(warp, in, mask);
       default:
+        if (in.op >= F_ADD) {
+          return compute_reals(in, mask, warp.registers[in.d], value(warp, in.a), value(warp, in.b),
+                               value(warp, in.c));
+        }
         compute(in, mask, warp.registers[in.d], value(warp, in.a), value(warp, in.b),
                 value(warp, in.c), value(warp, in.e));
     }
@@ -277,7 +286,8 @@ class Launch {
         if (in.is_shared) throw Fault("out of bounds: outside the block's shared memory");
         region = allocation_at(address, sizeof(T), device_);
       }
-      if (address % sizeof(T) != 0) throw Fault("misaligned access");
+      if ((address & (std::max<u64>(in.vector_bytes, sizeof(T)) - 1)) != 0)
+        throw Fault("misaligned access");
       if (!in.is_shared) sectors += sectors_.is_new(address);
       if (in.op == ST) return region.write<T>(address, T(b[l]));
       const u64 old = region.read<T>(address);
@@ -288,7 +298,7 @@ class Launch {
     const u32 later = in.op == LD ? 0 : u32(low_bits(random_() % LANES));
     for_lanes(mask & ~later, one_lane);
     for_lanes(mask & later, one_lane);
-    if (in.is_shared) return;
+    if (in.is_shared || in.vector_bytes == 0) return;
     ++warp.memory_instructions;
     counts_.sectors += sectors;
     if (in.op == ATOM) counts_.atomics += __builtin_popcount(mask);
@@ -297,6 +307,7 @@ class Launch {
   const Program& program_;
   const u8* parameters_;
   const i64 threads_;
+  const i64 shared_bytes_;
   const int device_;
   std::mt19937_64 random_;
   Counts& counts_;
@@ -321,9 +332,9 @@ void remove_allocation(u64 base) { allocations.erase(base); }
 
 // Returns what went wrong, or null.
 const char* run_launch(const Program* program, const u8* parameters, i64 blocks, i64 threads,
-                       int device, u64 seed, Counts* counts) {
+                       i64 dynamic_bytes, i64 device, u64 seed, Counts* counts) {
   static thread_local std::string message;
-  Launch launch(*program, parameters, blocks, threads, device, seed, *counts);
+  Launch launch(*program, parameters, blocks, threads, dynamic_bytes, int(device), seed, *counts);
   try {
     launch.run();
     return nullptr;

@@ -10,16 +10,21 @@
 struct Region {
   u64 base = 0, size = 0;  // In the kernel's addresses.
   u8* data = nullptr;
-  u8* written = nullptr;  // 0xff for each byte of data that holds a value.
+  u8* written = nullptr;  // For each byte: 0xff if it holds a value, 1 if it is padding, else 0.
   int device = 0;
 
   bool holds(u64 address, int bytes) const {
     return address - base < size && address - base + bytes <= size;
   }
 
+  void check_allocated(u64 at) const {
+    if (written[at] == 1) throw Fault("out of bounds: in the padding after an array");
+  }
+
   template <class T>
   T read(u64 address) const {
     const u64 at = address - base;
+    check_allocated(at + sizeof(T) - 1);
     if (*reinterpret_cast<const T*>(written + at) != T(~T(0))) {
       throw Fault("read of unwritten memory, at byte " + std::to_string(at) + " of " +
                   std::to_string(size));
@@ -29,6 +34,7 @@ struct Region {
 
   template <class T>
   void write(u64 address, T value) const {
+    check_allocated(address - base + sizeof(T) - 1);
     *reinterpret_cast<T*>(data + (address - base)) = value;
     *reinterpret_cast<T*>(written + (address - base)) = T(~T(0));
   }

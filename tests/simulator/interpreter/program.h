@@ -1,4 +1,4 @@
-// A kernel as cupy/_ptx.py encodes it. That file reads the order of these enums from here.
+// A kernel as cuda_simulator/ptx.py encodes it. That file reads the order of these enums from here.
 #pragma once
 #include <cstdint>
 #include <stdexcept>
@@ -14,14 +14,15 @@ constexpr int LANES = 32;
 enum Op : int {
   MOV, CVT, ADD, SUB, MUL_LO, MUL_HI, MUL_WIDE, MAD_LO, MAD_WIDE, DIV, REM, MIN, MAX, NEG, ABS,
   AND, OR, XOR, NOT, SHL, SHR, SHF_L, SHF_R, POPC, CLZ, BREV, BFIND, BFE, BFI, PRMT, PACK,
-  SELP, SETP, PRED_MOV, PRED_AND, PRED_OR, PRED_XOR, PRED_NOT,
+  F_ADD, F_SUB, F_MUL, F_DIV, F_FMA, F_NEG, F_ABS, F_MIN, F_MAX, F_COPYSIGN, F_TO_F, F_TO_I, I_TO_F,
+  SELP, SETP, F_SETP, PRED_MOV, PRED_AND, PRED_OR, PRED_XOR, PRED_NOT,
   LD_PARAM, LD, ST, ATOM,
   ACTIVEMASK, SHFL, VOTE, MATCH, SYNC_WARP, BARRIER, BRA, RET, TRAP, NOP
 };
 enum Mode : int {
   EQ, NE, LT, LE, GT, GE,
   M_ADD, M_MIN, M_MAX, M_AND, M_OR, M_XOR, M_EXCH, M_CAS, M_POPC,
-  UP, DOWN, BFLY, IDX, ANY, ALL, BALLOT, SHIFTAMT, PLAIN
+  UP, DOWN, BFLY, IDX, ANY, ALL, BALLOT, SHIFTAMT, RNI, RZI, RMI, RPI, PLAIN
 };
 // clang-format on
 
@@ -29,6 +30,7 @@ enum Mode : int {
 // always true. Registers hold their values zero-extended.
 struct Instruction {
   i64 op, mode, bits, is_signed, source_bits, is_shared;
+  i64 vector_bytes;  // Of the access that this element begins, or 0 for a later element.
   i64 guard, guard_negated;
   i64 d, d_predicate, a, b, c, e;
   i64 offset;  // Of an address, or the target of a branch.

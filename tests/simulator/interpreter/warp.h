@@ -1,5 +1,5 @@
 // A warp's control flow. Lanes at one instruction form a group, and the group that is furthest
-// behind runs first. cupy/_layout.py orders the code so that this makes lanes meet again.
+// behind runs first. cuda_simulator/layout.py orders the code so that this makes lanes meet again.
 #pragma once
 #include <vector>
 

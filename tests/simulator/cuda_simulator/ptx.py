@@ -1,17 +1,20 @@
-"""Decodes the integer subset of PTX. Anything else is an error, never a guess."""
+"""Decodes the subset of PTX that our kernels and CuPy's simple ones use.
+
+Anything else is an error, never a guess.
+"""
 
 import re
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from . import _engine
-from ._layout import Block, Instruction, Predicate, assign_registers, lay_out, order_blocks
-from .simulator import SimulatorError
+from . import engine
+from .counts import SimulatorError
+from .layout import Block, Instruction, Predicate, assign_registers, lay_out, order_blocks
 
 
 def _enum(name):
-    text = (_engine.SOURCES / "program.h").read_text()
+    text = (engine.SOURCES / "program.h").read_text()
     members = re.findall(r"\w+", re.search(rf"enum {name}\b[^{{]*{{([^}}]*)", text)[1])
     return {member: number for number, member in enumerate(members)}
 
@@ -23,7 +26,19 @@ _SIMPLE = re.compile(
     r"mov|add|sub|div|rem|min|max|neg|abs|and|or|xor|not|shl|shr|popc|clz|brev|bfe|bfi|prmt|selp"
     r"|activemask|mul\.(lo|hi|wide)|mad\.(lo|wide)|bfind(\.shiftamt)?|shf\.[lr]\.wrap"
 )
-_MEMORY_HINTS = {"volatile", "relaxed", "gpu", "sys", "cta", "nc", "global", "shared", "v2", "v4"}
+_MEMORY_HINTS = {
+    "volatile",
+    "relaxed",
+    "gpu",
+    "sys",
+    "cta",
+    "nc",
+    "ca",
+    "global",
+    "shared",
+    "v2",
+    "v4",
+}
 _UNSIGNED_TESTS = {"lo": "lt", "ls": "le", "hi": "gt", "hs": "ge"}
 _ENTRY = re.compile(r"\.entry (\w+)\(([^)]*)\)[^{]*\{(.*?)^\}", re.DOTALL | re.MULTILINE)
 _VARIABLE = r"(?:\.align (\d+) )?\.[a-z](\d+) (?:\.ptr )?(?:\.global )?(?:\.align \d+ )?([\w$]+)"
@@ -54,11 +69,14 @@ class Entry:
         self.name = name
         self.parameters, self.parameter_bytes = _variables(found[2], "param")
         module_scope = "\n".join(re.findall(r"^\.shared .*", ptx, re.MULTILINE))
-        self._shared, shared_bytes = _variables(module_scope + found[3], "shared")
+        self._shared, static_bytes = _variables(module_scope + found[3], "shared")
+        self.shared_bytes = static_bytes + -static_bytes % 16
+        for name in re.findall(r"^\.extern \.shared .* ([\w$]+)\[\]", ptx, re.MULTILINE):
+            self._shared[name] = (self.shared_bytes, 0)  # The launch gives its size.
         self._predicates, self._labels = {}, {}
         self._predicate_names = set(re.findall(r"\.reg\s+\.pred\s+(%?\w+);", found[3]))
         blocks = self._parse(found[3], ptx.count("\n", 0, found.start(3)) + 1)
-        self._encode(lay_out(order_blocks(blocks)), shared_bytes)
+        self._encode(lay_out(order_blocks(blocks)))
 
     def _parse(self, body, first_line):
         blocks = [Block()]
@@ -94,8 +112,10 @@ class Entry:
             return 1
         if text in self._shared:
             return self._shared[text][0]
-        if re.fullmatch(r"%r[sd]?\d+|tmp|_", text):
+        if re.fullmatch(r"%(r[sd]?|fd?)\d+|te?mp|_", text):
             return text
+        if re.fullmatch(r"0[fd][0-9A-F]+", text):
+            return int(text[2:], 16)
         return int(text.removesuffix("U"), 0) % 2**64
 
     def _condition(self, text):
@@ -105,15 +125,19 @@ class Entry:
     def _decode(self, statement, line):
         match = re.fullmatch(r"(?:@(!?)(\S+)\s+)?(\S+)\s*(.*)", statement)
         negated, guard, opcode, rest = match.groups()
-        types = re.findall(r"\.([bsu])(8|16|32|64)\b", opcode)
+        types = re.findall(r"\.([bsuf])(8|16|32|64)\b", opcode)
         base = Instruction("NOP", line, guard_negated=bool(negated))
         base.guard = self._operand(guard) if guard else _TRUE
         if types:
             base.bits, base.source_bits = int(types[0][1]), int(types[-1][1])
             base.is_signed = types[-1][0] == "s"
-        stem = re.sub(r"\.[bsu](8|16|32|64)\b", "", opcode)
+        stem = re.sub(r"\.[bsuf](8|16|32|64)\b", "", opcode)
         try:
-            decoded = self._instructions(base, stem, re.findall(r"\{[^}]*\}|[^,\s]+", rest))
+            texts, kinds = re.findall(r"\{[^}]*\}|[^,\s]+", rest), "".join(t[0] for t in types)
+            if "f" in kinds and stem.split(".")[0] not in ("ld", "st", "mov", "selp"):
+                decoded = self._real_instruction(base, stem, kinds, texts)
+            else:
+                decoded = self._instructions(base, stem, texts)
             if all(one.op in OPS and one.mode in MODES for one in decoded):
                 return decoded
         except (ValueError, KeyError):
@@ -163,6 +187,26 @@ class Entry:
         others |= {"ret": ("RET",), "exit": ("RET",), "trap": ("TRAP",)}
         return make(*others[stem])
 
+    def _real_instruction(self, base, stem, kinds, texts):
+        name, *modifiers = (word for word in stem.split(".") if word not in ("rn", "ftz"))
+        (mode,) = modifiers or ["plain"]
+        if (
+            min(base.bits if kinds[0] == "f" else 32, base.source_bits if kinds[-1] == "f" else 32)
+            < 32
+        ):
+            raise ValueError("half precision")
+        op, slots = f"F_{name.upper()}", ("d", "a", "b", "c")
+        if name == "cvt":
+            op, base.is_signed = (
+                {"ff": "F_TO_F", "sf": "F_TO_I", "uf": "F_TO_I"}.get(kinds, "I_TO_F"),
+                "s" in kinds,
+            )
+        elif name == "setp":
+            slots, base.is_signed = ("d_predicate", "a", "b"), mode[-1] == "u" or mode == "nan"
+            mode = {"num": "all", "nan": "plain"}.get(mode, mode.removesuffix("u"))
+        values = dict(zip(slots, map(self._operand, texts), strict=False))
+        return [replace(base, op=op, mode=mode.upper(), **values)]
+
     @staticmethod
     def _conversion(instruction):
         if instruction.bits < _width(instruction.d):
@@ -189,6 +233,7 @@ class Entry:
             sources = texts[texts.index(address) + 1 :]
             values = dict(zip("bc", map(self._operand, sources), strict=False))
             base.d = texts[0] if words[0] == "atom" else None
+            base.vector_bytes = base.source_bits // 8
             return [
                 replace(base, op="ATOM", mode=f"M_{mode.upper()}", a=self._operand(name), **values)
             ]
@@ -198,17 +243,19 @@ class Entry:
             raise KeyError(modifiers[0])
         else:
             base.op, base.a = words[0].upper(), self._operand(name)
-        # A vector access counts as one access for each element, which errs on the costly side.
+        # A vector access becomes one instruction for each element. The first is counted for all.
+        elements = _elements(texts[base.op == "ST"])
         return [
             replace(
                 base,
+                vector_bytes=0 if i else len(elements) * base.source_bits // 8,
                 offset=base.offset + i * base.source_bits // 8,
                 **({"b": self._operand(t)} if base.op == "ST" else {"d": t, "bits": _width(t)}),
             )
-            for i, t in enumerate(_elements(texts[base.op == "ST"]))
+            for i, t in enumerate(elements)
         ]
 
-    def _encode(self, code, shared_bytes):
+    def _encode(self, code):
         registers, register_count = assign_registers(code, _DISCARDED + 1)
         constants = {}
 
@@ -227,8 +274,8 @@ class Entry:
         slots = [f.name for f in fields(Instruction) if f.name != "line"] + ["line"]
         self._code = np.array([[number(one, slot) for slot in slots] for one in code], np.int64)
         self._constants = np.array(list(constants), np.uint64)
-        sizes = (len(constants), register_count, len(self._predicates) + 2, shared_bytes)
-        self.program = _engine.Program(self._code.ctypes.data, self._constants.ctypes.data, *sizes)
+        sizes = (len(constants), register_count, len(self._predicates) + 2, self.shared_bytes)
+        self.program = engine.Program(self._code.ctypes.data, self._constants.ctypes.data, *sizes)
 
 
 def _elements(text):
@@ -236,4 +283,4 @@ def _elements(text):
 
 
 def _width(register):
-    return 64 if register.startswith("%rd") else 16 if register.startswith("%rs") else 32
+    return 64 if register.startswith(("%rd", "%fd")) else 16 if register.startswith("%rs") else 32

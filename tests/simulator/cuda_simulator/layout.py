@@ -17,6 +17,7 @@ class Instruction:
     is_signed: bool = False
     source_bits: int = 64
     is_shared: bool = False
+    vector_bytes: int = 0
     guard: object = None
     guard_negated: bool = False
     d: object = None

@@ -1,4 +1,4 @@
-"""Builds and loads the C++ interpreter, and keeps compiled things in a cache on disk."""
+"""Builds and loads the C++ interpreter."""
 
 import ctypes
 import fcntl
@@ -26,26 +26,14 @@ class LaunchCounts(ctypes.Structure):
     ]
 
 
-def cached(key, suffix, make):
-    """The file that `make(path)` writes, made once for each key among all processes."""
+@functools.cache
+def cache_folder():
     folder = SOURCES.parents[2] / "build" / "simulator"
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:
-        folder = _private_folder()
-    path = folder / (hashlib.sha256(key.encode()).hexdigest()[:24] + suffix)
-    if not path.exists():
-        with open(path.with_suffix(".lock"), "w") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
-            if not path.exists():
-                make(path.with_suffix(".part"))
-                path.with_suffix(".part").replace(path)
-    return path
-
-
-@functools.cache
-def _private_folder():
-    return Path(tempfile.mkdtemp(prefix="gpuconn-simulator-"))
+        return Path(tempfile.mkdtemp(prefix="gpuconn-simulator-"))
+    return folder
 
 
 def _processor():
@@ -61,13 +49,20 @@ def library():
     command += ["-fPIC", "-fno-strict-aliasing"]
     key = repr([command, _processor(), [path.read_text() for path in sorted(SOURCES.iterdir())]])
 
-    def build(path):
-        subprocess.run([*command, SOURCES / "interpreter.cpp", "-o", path], check=True)
-
-    loaded = ctypes.PyDLL(str(cached(key, ".so", build)))
+    path = cache_folder() / (hashlib.sha256(key.encode()).hexdigest()[:24] + ".so")
+    if not path.exists():
+        with open(path.with_suffix(".lock"), "w") as lock:  # Built once among all processes.
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not path.exists():
+                draft = path.with_suffix(".part")
+                subprocess.run([*command, *SOURCES.glob("*.cpp"), "-o", draft], check=True)
+                draft.replace(path)
+    loaded = ctypes.PyDLL(str(path))
     pointer, size = ctypes.c_void_p, ctypes.c_uint64
     loaded.add_allocation.argtypes = [pointer, pointer, size, ctypes.c_int]
     loaded.remove_allocation.argtypes = [size]
-    loaded.run_launch.argtypes = [pointer, ctypes.c_char_p, size, size, ctypes.c_int, size, pointer]
+    loaded.make_trampoline.argtypes = [ctypes.py_object, ctypes.c_int]
+    loaded.make_trampoline.restype = pointer
+    loaded.run_launch.argtypes = [pointer, ctypes.c_char_p, size, size, size, size, size, pointer]
     loaded.run_launch.restype = ctypes.c_char_p
     return loaded

@@ -1,4 +1,4 @@
-"""What only the simulator has: counts of work, and the seed of its scheduler."""
+"""`cupy.simulator`: counts of work, and the seed of its scheduler."""
 
 import os
 import random
@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 _schedules = random.Random(int(os.environ.get("GPUCONN_SIMULATOR_SEED", "0")))
 _counting = []
+pools = []  # Whose bytes in use are counted.
 
 
 class SimulatorError(RuntimeError):
@@ -18,21 +19,24 @@ class KernelRecord(NamedTuple):
     name: str
     device: int
     stream: int
+    blocks: int
     span: int
+    sectors: int
     instructions: int
     lanes: int
 
 
 @dataclass(eq=False)
 class Counts:
-    launches: int = 0  # A library call counts as one.
+    launches: int = 0  # With fills, copies on the device and sorts.
     host_reads: int = 0
     bytes_to_host: int = 0
-    span: int = 0  # Over all launches, the sum of the most global accesses by any one warp.
+    span: int = 0  # Over all launches, the sum of the longest chain of global accesses.
     sectors: int = 0
     atomics: int = 0
-    held_bytes: int = 0  # Allocated less freed.
-    peak_bytes: int = 0
+    peak_bytes: int = 0  # Of device memory, beyond what was in use at the start.
+    pinned_bytes: int = 0  # Newly allocated on the host.
+    start_bytes: int = field(default_factory=lambda: _bytes_in_use(), repr=False)
     kernels: list = field(default_factory=list, repr=False)
 
     @property
@@ -69,12 +73,19 @@ def record(**amounts):
     for counts in _counting:
         for name, amount in amounts.items():
             setattr(counts, name, getattr(counts, name) + amount)
-        counts.peak_bytes = max(counts.peak_bytes, counts.held_bytes)
 
 
-def record_kernel(name, device, stream, work):
-    record(launches=1, span=work.span, sectors=work.sectors, atomics=work.atomics)
+def _bytes_in_use():
+    return sum(pool.used_bytes() for pool in pools)
+
+
+def record_memory():
     for counts in _counting:
-        counts.kernels.append(
-            KernelRecord(name, device, stream, work.span, work.instructions, work.lanes)
-        )
+        counts.peak_bytes = max(counts.peak_bytes, _bytes_in_use() - counts.start_bytes)
+
+
+def record_kernel(name, device, stream, blocks, work):
+    record(launches=1, span=work.span, sectors=work.sectors, atomics=work.atomics)
+    done = (work.span, work.sectors, work.instructions, work.lanes)
+    for counts in _counting:
+        counts.kernels.append(KernelRecord(name, device, stream, blocks, *done))

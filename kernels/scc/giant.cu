@@ -1,0 +1,47 @@
+// The GPU's search for the giant SCC: forward-backward (Fleischer, Hendrickson and Pinar, 2000)
+// from one pivot, with a bit for each vertex. A frontier costs only its own edges.
+#include "operators/operators.cuh"
+
+// A vertex at the end of a sampled edge has many edges in, and the one of those with most edges out
+// is likely to lie in the giant. `best` receives the pair (degree, vertex).
+extern "C" __global__ void sample_pivot(Csr graph, int samples, i64 stride, i64* best) {
+  MaxReducer peak(best);
+  for_each_index(samples, [&](i64 i) {
+    const int v = sampled_target(graph, i, stride);
+    peak.offer(make_pair(int(minimum<i64>(graph.degree(v), 0x7fffffff)), v));
+  });
+}
+
+extern "C" __global__ void start_giant(int pivot, u32* reached, u32* joined, PairQueue frontier) {
+  for_each_index(1, [&](i64) {
+    reached[pivot >> 5] = joined[pivot >> 5] = bit_of(pivot);
+    frontier.items[0] = pivot;
+    *frontier.size = 1;
+  });
+}
+
+// One level of a closure. Going forward, an edge back to the pivot makes its source join at once.
+extern "C" __global__ void reach_level(Csr graph, PairQueue frontier, PairQueue next, u32* reached,
+                                       int pivot, u32* joined) {
+  advance(graph, frontier, next, false, [&](int from, int to) {
+    if (to == pivot) set_bit(joined, from);
+    return set_bit(reached, to);
+  });
+}
+
+// The edges that the backward closure may still follow, for a transpose of them alone.
+extern "C" __global__ void collect_unjoined_edges(Csr graph, const u32* reached, const u32* joined,
+                                                  i64* cursors, Maybe<int> sources) {
+  const auto rows = flagged_rows(graph, [&](i64 w) { return reached[w] & ~joined[w]; });
+  for_each_edge(graph, rows, [&](int from, int to) {
+    const i64 slot = fetch_add(cursors + to, i64(1));
+    if (sources != nullptr) sources[slot] = from;
+  });
+}
+
+extern "C" __global__ void queue_joined(Csr reverse, const u32* joined, PairQueue frontier) {
+  Appender<i64> queued(frontier);
+  for_each_index(reverse.n, [&](i64 v) {
+    if (has_bit(joined, v) && reverse.degree(int(v)) > 0) queued.push(v);
+  });
+}

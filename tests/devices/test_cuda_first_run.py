@@ -1,0 +1,185 @@
+"""What a first run on a GPU depends on: compiling, the cache, old cards and the self-check."""
+
+import json
+import re
+import sys
+
+import pytest
+from support import python, run, shape_edges
+
+import gpuconn
+from gpuconn._algorithms import KERNEL_FILES
+from gpuconn._cli.self_check import check_device
+from gpuconn._devices import choice, compiler, cuda, signatures
+from gpuconn._devices.signatures import KERNEL_DIR
+
+
+@pytest.fixture
+def fresh_gpu(simulator, monkeypatch):
+    """The simulated driver, with no GPU opened yet."""
+    from cuda_simulator import driver
+
+    monkeypatch.setattr(choice, "_open_gpu", choice.functools.cache(choice._open_gpu.__wrapped__))
+    return driver
+
+
+@pytest.mark.parametrize("which", ["oldest", "newest"])
+@pytest.mark.parametrize("path", sorted(KERNEL_DIR.rglob("*.cu")), ids=lambda path: path.stem)
+def test_every_kernel_compiles_without_spilling(path, which, cupy):
+    nvrtc = cupy.cuda.nvrtc
+    oldest, newest = cuda.OLDEST_ARCHITECTURE[nvrtc.getVersion()[0]], max(nvrtc.getSupportedArchs())
+    target = f"sm_{oldest if which == 'oldest' else newest}"
+    # NVRTC's own cache would leave out the log.
+    options = ("--ptxas-options=-v", "--no-cache")
+    cubin, log = compiler.compile_with_nvrtc(compiler.source_of(path), target, *options)
+    assert cubin.startswith(b"\x7fELF")
+    frames = re.findall(r"(\d+) bytes stack frame, (\d+) bytes spill stores", log)
+    assert frames == [("0", "0")] * path.read_text().count("__global__")
+
+
+def test_an_empty_compiler_log_is_not_written_into_a_shared_object(cupy):
+    assert compiler.compile_with_nvrtc("", "compute_80")[1] == ""
+    assert b" "[0] == 32
+
+
+def test_the_self_check_launches_every_kernel_and_fills_the_card(simulator):
+    with simulator.count() as counts:
+        assert check_device("cuda:0")[1] == []
+    kernels = map(signatures.kernel, signatures._declarations())
+    assert {k.name for k in counts.kernels} == {k.name for k in kernels if k.path.suffix == ".cu"}
+    filled = {k.name for k in counts.kernels if k.blocks * 256 == choice.gpu().resident_threads}
+    assert {"link_sampled_edges", "reach_level", "unite_tree_edges"} <= filled
+
+
+def test_the_self_check_reports_versions_and_each_failure(fresh_gpu, monkeypatch, capsys):
+    from gpuconn._cli import cli
+
+    monkeypatch.setitem(fresh_gpu.CARD, "multiProcessorCount", 1)
+    monkeypatch.setattr(fresh_gpu, "DEVICES", 1)
+    monkeypatch.setattr("gpuconn._api.bridges", lambda graph: graph.indices)
+    assert cli(["devices", "--check", "--json"], standalone_mode=False) == 2
+    report = json.loads(capsys.readouterr().out)
+    assert (report["devices"][1]["detail"], report["devices"][1]["capability"]) == (
+        "simulated",
+        "8.0",
+    )
+    assert report["devices"][1]["failed"] == ["bridges, on wheels: wrong answer"]
+    assert report["versions"]["driver"] == "for CUDA 13.0"
+    assert report["versions"].keys() >= {"gpuconn", "cupy", "nvrtc", "python"}
+
+
+@pytest.mark.parametrize(
+    ("connection", "solve"),
+    [
+        ("weak", gpuconn.connected_components),
+        ("strong", gpuconn.strongly_connected_components),
+        ("biconnected", gpuconn.articulation_points),
+        ("two-edge", gpuconn.two_edge_connected_components),
+    ],
+)
+def test_a_call_compiles_together_just_the_files_that_it_needs(connection, solve, simulator):
+    graphs = [shape_edges(shape, 4000).graph().to("cuda") for shape in ("rmat", "mesh")]
+    with simulator.count() as counts:
+        list(map(solve, graphs))
+    paths = {signatures.kernel(kernel.name).path for kernel in counts.kernels}
+    assert paths == {KERNEL_DIR / file for file in KERNEL_FILES[connection]}
+
+
+def test_auto_counts_a_compile_that_is_not_cached(fresh_gpu, monkeypatch, tmp_path):
+    monkeypatch.setenv("CUPY_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(choice, "MIN_GPU_WORK", 1000)
+    graph = shape_edges("road", 2500).graph()
+    assert gpuconn.connected_components(graph, device="auto").stats.device == "cpu"
+    gpuconn.connected_components(graph, device="cuda")
+    choice._open_gpu.cache_clear()
+    assert gpuconn.connected_components(graph, device="auto").stats.device == "cuda:0"
+    assert gpuconn.strongly_connected_components(graph, device="auto").stats.device == "cpu"
+
+
+def test_a_damaged_cache_is_compiled_again_even_without_cuda_python(
+    fresh_gpu, monkeypatch, tmp_path
+):
+    monkeypatch.setenv("CUPY_CACHE_DIR", str(tmp_path))
+    choice.gpu()
+    (stored,) = tmp_path.iterdir()
+    stored.write_bytes(stored.read_bytes()[:500])
+    choice._open_gpu.cache_clear()
+    monkeypatch.setitem(sys.modules, "cuda.bindings", None)
+    with pytest.raises(ValueError, match=r"indices\[0\] = 5"):
+        gpuconn.Graph.from_csr([0, 1], [5], device="cuda")
+    assert stored.stat().st_size > 500
+
+
+def test_an_old_card_or_driver_is_refused_by_name(fresh_gpu, monkeypatch):
+    monkeypatch.setattr(choice, "MIN_GPU_WORK", 0)
+    for key, value in {"name": b"Tesla P100", "major": 6}.items():
+        monkeypatch.setitem(fresh_gpu.CARD, key, value)
+    with pytest.raises(RuntimeError, match=r"Tesla P100 has compute capability 6\.0.* needs 7\.5"):
+        gpuconn.Graph.from_edges([0], [1], device="cuda")
+    monkeypatch.setitem(fresh_gpu.VERSIONS, "driver", 12040)
+    with pytest.raises(RuntimeError, match=r"for CUDA 12\.4.* needs driver 580 .* cuda12 extra"):
+        gpuconn.Graph.from_edges([0], [1], device="cuda")
+    assert gpuconn.Graph.from_edges([0], [1], device="auto").device == "cpu"
+
+
+def test_a_full_card_is_an_error_and_auto_leaves_it(cupy, simulator, monkeypatch):
+    from cuda_simulator import memory
+
+    graph = shape_edges("road", 250_000).graph()
+    gpuconn.connected_components(shape_edges("road", 100).graph(), device="cuda")
+    cupy.get_default_memory_pool().free_all_blocks()
+    monkeypatch.setattr(choice, "MIN_GPU_WORK", 1000)
+    monkeypatch.setattr(memory, "CAPACITY", memory.used_bytes(0) + 2_500_000)
+    with pytest.raises(MemoryError, match="out of memory on cuda:0"):
+        gpuconn.connected_components(graph, device="cuda")
+    assert gpuconn.connected_components(graph, device="auto").stats.device == "cpu"
+
+
+def test_a_gpu_works_without_a_writable_cache(simulator):
+    code = """if True:
+        import os, gpuconn
+        graph = gpuconn.Graph.from_edges([0, 1], [1, 0], 3, device="cuda")
+        labels = gpuconn.strongly_connected_components(graph).labels
+        print((labels + 1).tolist(), os.environ["CUPY_CACHE_DIR"])"""
+    printed = python(code, simulated=True, env={"CUPY_CACHE_DIR": "/dev/null/cache"})
+    assert printed == "[1, 1, 2] /dev/null/cache\n"
+
+
+def test_whatever_stops_cupy_loading_is_explained(tmp_path):
+    (tmp_path / "cupy.py").write_text("raise OSError('a broken installation')")
+    code = """if True:
+        import gpuconn, gpuconn._devices.choice as choice
+        choice.MIN_GPU_WORK = 0
+        print(gpuconn.Graph.from_edges([0], [1], device="auto").device)"""
+    assert python(code, env={"PYTHONPATH": str(tmp_path)}) == "cpu\n"
+    done = run("gpuconn", "devices", env={"PYTHONPATH": str(tmp_path)})
+    assert (done.returncode, "does not load: a broken installation" in done.stdout) == (0, True)
+    homeless = {"HOME": "/dev/null", "CUPY_CACHE_DIR": "", "CUDA_VISIBLE_DEVICES": ""}
+    assert "finds no NVIDIA driver" in run("gpuconn", "devices", env=homeless).stdout
+
+
+def test_auto_takes_the_gpu_for_large_graphs_until_its_memory_runs_out(cupy, monkeypatch):
+    graph, pool = shape_edges("road", 2500).graph(), cupy.get_default_memory_pool()
+    gpuconn.connected_components(graph, device="cuda")
+    assert gpuconn.connected_components(graph, device="auto").stats.device == "cpu"
+    monkeypatch.setattr("gpuconn._devices.choice.MIN_GPU_WORK", 1000)
+    pool.free_all_blocks()
+    pool.set_limit(size=pool.used_bytes() + 30_000)
+    try:
+        assert gpuconn.connected_components(graph, device="auto").stats.device == "cpu"
+        with pytest.raises(MemoryError, match="out of memory on cuda:0"):
+            gpuconn.connected_components(graph, device="cuda")
+    finally:
+        pool.set_limit(size=0)
+    assert gpuconn.connected_components(graph, device="auto").stats.device == "cuda:0"
+
+
+def test_a_missing_gpu_is_explained():
+    with pytest.raises(RuntimeError, match="there is no cuda:99"):
+        gpuconn.Graph.from_edges([0], [1], device="cuda:99")
+    assert (
+        "no usable GPU: CuPy finds no NVIDIA driver or device"
+        in run("gpuconn", "devices", env={"CUDA_VISIBLE_DEVICES": ""}).stdout
+    )
+    code = "import sys; sys.modules['cupy'] = None; from gpuconn._cli import cli; cli(['devices'])"
+    assert "install gpuconn's cuda12 or cuda13 extra" in python(code)

@@ -1,0 +1,226 @@
+"""The calls of the CUDA runtime and driver that CuPy makes, under CuPy's names for them.
+
+Work runs at once and in order, except that an upload from pinned memory happens as late as it may:
+so a host buffer that is reused too soon gives wrong data.
+"""
+
+import collections
+import ctypes
+import itertools
+import threading
+
+import numpy as np
+from cupy_backends.cuda.api import runtime as api
+
+from . import counts, engine, memory
+from .counts import SimulatorError
+from .ptx import Entry
+
+DEVICES = 2
+CARD = {"name": b"simulated", "major": 8, "minor": 0, "multiProcessorCount": 100}
+CARD |= {"maxThreadsPerMultiProcessor": 2048, "sharedMemPerMultiprocessor": 164 << 10}
+CARD |= {"maxThreadsPerBlock": 1024, "warpSize": 32, "totalGlobalMem": memory.CAPACITY}
+VERSIONS = {"driver": 13000}
+_ATTRIBUTES = {  # By their numbers in cudaDeviceAttr.
+    1: "maxThreadsPerBlock",
+    10: "warpSize",
+    16: "multiProcessorCount",
+    39: "maxThreadsPerMultiProcessor",
+    75: "major",
+    76: "minor",
+}
+_NO_MEMORY, _INVALID_DEVICE, _INVALID_HANDLE = 2, 101, 400
+_SECTOR_BYTES = 32
+
+_thread = threading.local()
+_handles = itertools.count(16, 16)
+_objects = {}  # By handle: (device, a stream's flags, a module's PTX or a kernel).
+_pinned = {}
+_uploads = collections.deque()
+_uploading = threading.RLock()
+
+
+def _current():
+    return getattr(_thread, "device", 0)
+
+
+def _register(value):
+    handle = next(_handles)
+    _objects[handle] = _current(), value
+    return handle
+
+
+def _on_current_device(handle):
+    device, value = _objects.get(handle, (_current(), None))  # Small handles are default streams.
+    if device != _current():
+        raise api.CUDARuntimeError(_INVALID_HANDLE)
+    return value
+
+
+def _copy(target, source, size):
+    (to, to_state), (data, state) = memory.view(target, size), memory.view(source, size)
+    to[:] = data
+    if to_state is not None:
+        to_state[:] = memory.WRITTEN if state is None else state
+    if state is not None and to_state is None:
+        counts.record(host_reads=1, bytes_to_host=size)
+    elif state is not None:
+        counts.record(launches=1, span=2, sectors=2 * -(-size // _SECTOR_BYTES))
+
+
+def finish_uploads(*_):
+    with _uploading:
+        while _uploads:
+            _copy(*_uploads.popleft())
+
+
+def _nothing(*_):
+    return None
+
+
+class Runtime:
+    _ensure_context = eventRecord = eventDestroy = streamDestroy = streamWaitEvent = _nothing
+    deviceSynchronize = streamSynchronize = eventSynchronize = finish_uploads
+    getDevice = _current
+
+    def getDeviceCount():
+        return DEVICES
+
+    def setDevice(device):
+        if not 0 <= device < DEVICES:
+            raise api.CUDARuntimeError(_INVALID_DEVICE)
+        _thread.device = device
+
+    def driverGetVersion():
+        return VERSIONS["driver"]
+
+    def runtimeGetVersion():
+        return 13000
+
+    def getDeviceProperties(device):
+        return dict(CARD)
+
+    def deviceGetAttribute(attribute, device):
+        return CARD[_ATTRIBUTES[attribute]] if attribute in _ATTRIBUTES else 0
+
+    def deviceCanAccessPeer(device, peer):
+        return 0
+
+    def memGetInfo():
+        return memory.CAPACITY - memory.used_bytes(_current()), memory.CAPACITY
+
+    def malloc(size):
+        if size > Runtime.memGetInfo()[0]:
+            raise api.CUDARuntimeError(_NO_MEMORY)
+        return memory.allocate(size, _current())
+
+    def free(pointer):
+        finish_uploads()
+        memory.free(pointer)
+
+    def hostAlloc(size, flags):
+        buffer = np.empty(size, np.uint8)
+        _pinned[buffer.ctypes.data] = buffer
+        counts.record(pinned_bytes=size)
+        return buffer.ctypes.data
+
+    def freeHost(pointer):
+        finish_uploads()
+        del _pinned[pointer]
+
+    def pointerGetMemoryType(pointer):
+        if memory.block_at(pointer):
+            return api.memoryTypeDevice
+        is_pinned = any(0 <= pointer - base < held.size for base, held in list(_pinned.items()))
+        return api.memoryTypeHost if is_pinned else api.memoryTypeUnregistered
+
+    def pointerGetAttributes(pointer):
+        block, kind = memory.block_at(pointer), Runtime.pointerGetMemoryType(pointer)
+        if block is None:
+            return api.PointerAttributes(-2, 0, pointer, kind)
+        return api.PointerAttributes(block.device, pointer, 0, kind)
+
+    def memcpy(target, source, size, kind):
+        finish_uploads()
+        _copy(target, source, size)
+
+    def memcpyAsync(target, source, size, kind, stream):
+        if Runtime.pointerGetMemoryType(source) == api.memoryTypeHost:
+            _uploads.append((target, source, size))
+        else:
+            Runtime.memcpy(target, source, size, kind)
+
+    def memcpyPeer(target, target_device, source, source_device, size):
+        Runtime.memcpy(target, source, size, None)
+
+    def memcpyPeerAsync(target, target_device, source, source_device, size, stream):
+        Runtime.memcpy(target, source, size, None)
+
+    def memset(pointer, value, size):
+        finish_uploads()
+        data, state = memory.view(pointer, size)
+        data[:], state[:] = value & 0xFF, memory.WRITTEN
+        counts.record(launches=1, span=1, sectors=-(-size // _SECTOR_BYTES))
+
+    def memsetAsync(pointer, value, size, stream):
+        _on_current_device(stream)
+        Runtime.memset(pointer, value, size)
+
+    def streamCreate():
+        return _register(0)
+
+    def streamCreateWithFlags(flags):
+        return _register(flags)
+
+    def streamCreateWithPriority(flags, priority):
+        return _register(flags)
+
+    def streamIsCapturing(stream):
+        return 0
+
+    def eventCreateWithFlags(flags):
+        return next(_handles)
+
+    def eventQuery(event):
+        finish_uploads()
+        return 0
+
+    streamQuery = eventQuery
+
+
+class Driver:
+    ctxGetDevice = _current
+    moduleUnload = funcSetAttribute = _nothing
+
+    def ctxGetCurrent():
+        return 1 + _current()
+
+    def moduleLoadData(image):
+        return _register(bytes(image).rstrip(b"\0").decode())
+
+    def moduleGetFunction(module, name):
+        return _register(Entry(_objects[module][1], name))
+
+    def occupancyMaxActiveBlocksPerMultiprocessor(function, threads, dynamic_bytes):
+        """By threads and shared memory. PTX does not say how many registers a kernel takes."""
+        shared = _objects[function][1].shared_bytes + dynamic_bytes
+        by_threads = CARD["maxThreadsPerMultiProcessor"] // threads
+        return min(by_threads, CARD["sharedMemPerMultiprocessor"] // max(shared, 1))
+
+    def launchKernel(function, blocks, y, z, threads, ty, tz, dynamic_bytes, stream, values, extra):
+        entry, work = _on_current_device(function), engine.LaunchCounts()
+        _on_current_device(stream)
+        if (y, z, ty, tz) != (1, 1, 1, 1) or not 0 < threads <= CARD["maxThreadsPerBlock"]:
+            raise SimulatorError(f"{entry.name}: only up to 1024 threads in one dimension")
+        packed = bytearray(entry.parameter_bytes)
+        for i, (start, size) in enumerate(entry.parameters.values()):
+            address = ctypes.c_void_p.from_address(values + 8 * i).value
+            packed[start : start + size] = ctypes.string_at(address, size)
+        finish_uploads()
+        shape = (blocks, threads, dynamic_bytes, _current(), counts.next_schedule())
+        fault = engine.library().run_launch(
+            ctypes.byref(entry.program), bytes(packed), *shape, ctypes.byref(work)
+        )
+        if fault:
+            raise SimulatorError(f"{entry.name}: {fault.decode()}")
+        counts.record_kernel(entry.name, _current(), stream, blocks, work)

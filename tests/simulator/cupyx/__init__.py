@@ -1,1 +1,0 @@
-"""The part of cupyx that the simulator offers."""

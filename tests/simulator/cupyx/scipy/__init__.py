@@ -1,1 +1,0 @@
-"""Only sparse containers are offered."""
