@@ -1,5 +1,5 @@
-// The sweep of pull_backward.cu while few have joined, and nearly every row would be read to its end.
-// A CPU reads one flat list of targets twice as fast as it reads rows.
+// The sweep of pull_backward.cu while few have joined, and nearly every row would be read to its
+// end. A CPU reads one flat list of targets twice as fast as it reads rows.
 #include "operators/operators.cuh"
 
 extern "C" __global__ void pull_backward_flat(Csr graph, const u32* reached, u32* joined,

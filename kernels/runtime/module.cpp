@@ -66,7 +66,7 @@ PyObject* launch(PyObject*, PyObject* args) {
 
   if (PyErr_Occurred()) return nullptr;
   if (job.out_of_memory) return PyErr_NoMemory();
-  Py_RETURN_NONE;
+  return Py_NewRef(Py_None);  // From 3.12, Py_RETURN_NONE omits the reference that 3.11 needs.
 }
 
 PyMethodDef methods[] = {{"launch", launch, METH_VARARGS, "launch(name, threads, slots)"},

@@ -49,7 +49,7 @@ class Pool {
     if (launch_ != nullptr) return false;
     spawn(launch.threads - 1);
     launch.threads = std::min(launch.threads, int(helpers_.size()) + 1);
-    launch.may_spin = launch.threads <= keep_helpers_off_caller();
+    launch.may_spin = launch.threads <= keep_helpers_off_caller(launch.threads);
     launch_ = &launch;
     team_size_ = launch.threads;
     ++opened_;
@@ -79,15 +79,15 @@ class Pool {
   // Linux, above all in a virtual machine, likes to wake a thread on its waker's CPU, where the two
   // then take turns. So helpers may run wherever the caller may, except where it is.
   // Returns how many CPUs the caller may run on.
-  int keep_helpers_off_caller() {
+  int keep_helpers_off_caller([[maybe_unused]] int threads) {
 #ifdef __linux__
     cpu_set_t allowed;
     if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
       const int here = sched_getcpu(), cpus = CPU_COUNT(&allowed);
-      if (here >= 0 && cpus > 1 && int(helpers_.size()) < cpus) CPU_CLR(here, &allowed);
+      if (here >= 0 && cpus > 1 && threads <= cpus) CPU_CLR(here, &allowed);
       if (!CPU_EQUAL(&allowed, &steered_to_)) steered_ = 0;
       steered_to_ = allowed;
-      for (; steered_ < helpers_.size(); ++steered_) {
+      for (; steered_ + 1 < size_t(threads); ++steered_) {
         pthread_setaffinity_np(helpers_[steered_].thread.native_handle(), sizeof allowed, &allowed);
       }
       return cpus;
