@@ -9,7 +9,7 @@ import click
 
 from gpuconn._io.shapes import SHAPES
 
-from . import counts, figures, ranks, reading, real, scale, speed, threads
+from . import counts, figures, ranks, reading, real, scale, speed, tables, threads
 from .report import Settings, machine, save, table
 
 _NOT_A_GRAPH = re.compile(r"\.|(credits|expected|readme|licen[cs]e)\b", re.IGNORECASE)
@@ -22,6 +22,7 @@ SUITES = {
     "memory": scale.run_memory,
     "threads": threads.run,
     "growth": scale.run_growth,
+    "tables": tables.run,
     "reading": reading.run,
     "ranks": ranks.run,
     "traffic": ranks.run_traffic,

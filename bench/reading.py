@@ -38,13 +38,16 @@ def _write_edges(path: Path, n: int) -> list[str]:
     return [sys.executable, "-m", "gpuconn", "scc", str(path), "--json", "--device", "cpu"]
 
 
+def peak_bytes(command: list[str]) -> int:
+    return int(subprocess.check_output([sys.executable, "-c", _PEAK, *command]))
+
+
 def _row(lines: int, time: float, command: list[str]) -> Row:
-    peak = int(subprocess.check_output([sys.executable, "-c", _PEAK, *command]))
     return {
         "lines": lines,
         "gpuconn ms": time,
         "ns a line": 1e6 * time / lines,
-        "peak bytes a line": peak / lines,
+        "peak bytes a line": peak_bytes(command) / lines,
     }
 
 

@@ -1,4 +1,4 @@
-"""Turn a table of matched pairs of records into clusters of duplicates."""
+"""Turn a table of scored pairs of records into clusters of duplicates."""
 
 import pandas as pd
 
@@ -10,9 +10,11 @@ records = pd.DataFrame(
         "title": ["Red kettle", "Kettle, red", "Desk lamp", "red kettle 1.7 l", "Oak stool"],
     }
 )
-matches = pd.DataFrame({"left": ["007", "012"], "right": ["012", "023"]})
+matches = pd.DataFrame(
+    {"left": ["007", "012", "019"], "right": ["012", "023", "031"], "score": [0.97, 0.92, 0.4]}
+)
 
-# With the table of all ids, unmatched records are kept, and the labels follow its rows.
-graph = gpuconn.Graph.from_named_edges(matches["left"], matches["right"], vertices=records["id"])
-records["cluster"] = gpuconn.connected_components(graph).labels
+# With the records, unmatched ones are kept, and the result follows their rows.
+clusters = gpuconn.cluster_pairs(matches, score="score", threshold=0.9, records=records, id="id")
+records["cluster"] = clusters["cluster"]
 print(records.groupby("cluster")["id"].apply(list).tolist())

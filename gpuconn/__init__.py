@@ -12,8 +12,9 @@ __version__ = "0.1.0"
 
 
 def _load_public_names() -> None:
-    api = _import_module("._api", __name__)
+    api, clusters = (_import_module(name, __name__) for name in ("._api", "._cluster"))
     public = {name: getattr(api, name) for name in api.__all__}
+    public |= {name: getattr(clusters, name) for name in clusters.__all__}
     public["read"] = _import_module("._io.read", __name__).read
     globals().update(public, __all__=sorted(public))
 
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
     from . import csgraph as csgraph
     from . import mpi as mpi
     from ._api import *  # noqa: F403
+    from ._cluster import *  # noqa: F403
     from ._io.read import read as read
 else:
 

@@ -1,4 +1,5 @@
 import os
+import subprocess
 import sys
 
 import hypothesis
@@ -45,3 +46,18 @@ def simulator(cupy):
         pytest.skip("needs the simulator")
     cupy.simulator.seed(0)
     return cupy.simulator
+
+
+@pytest.fixture
+def command(capfd, monkeypatch, tmp_path):
+    """Runs the command line in this process, in an empty folder."""
+    from gpuconn import _cli
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(os, "environ", os.environ.copy())  # --threads writes to it.
+
+    def call(*arguments):
+        monkeypatch.setattr("sys.argv", ["gpuconn", *map(str, arguments)])
+        return subprocess.CompletedProcess(arguments, _cli._run(), *capfd.readouterr())
+
+    return call

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .._devices import CPU, Array, Run
 from .._devices.arrays import as_array, common_device, device_of, is_on_gpu, move
-from .._primitives import bitmaps, labels, numbering, validate
+from .._primitives import ascending, bitmaps, labels, text, validate
 
 _TOP_BIT = np.int64(-(2**63))
 
@@ -20,21 +20,27 @@ def _null(name: str, position: int) -> ValueError:
     return ValueError(f"{_place(name, position)} is null; drop or fill the rows without an id")
 
 
-def _from_floats(values: Array, name: str) -> Array:
-    """Floats name vertices only while they are whole, and small enough to be exact."""
+def inexact_float(values: Array) -> tuple[int, str | None] | None:
+    """Floats are ids only while they are whole, and small enough to be exact.
+
+    Gives the first that is not, and what is wrong with it: None for NaN, which stands for a null.
+    """
     exact_bits = np.finfo(values.dtype).nmant + 1
     with np.errstate(invalid="ignore"):
         is_bad = ~(abs(values) < 2.0**exact_bits) | (values % 1 != 0)
     if not is_bad.any():
-        return values.astype(np.int64)
+        return None
     position = int(is_bad.argmax())
     value = float(values[position])
-    if np.isnan(value):
-        raise _null(name, position)
-    raise ValueError(
-        f"{_place(name, position)} is {value!r}, but a float id must be a whole number below "
-        f"2^{exact_bits}; pass integers or strings"
-    )
+    rule = f"a float id must be a whole number below 2^{exact_bits}; pass integers or strings"
+    return position, None if np.isnan(value) else f"is {value!r}, but {rule}"
+
+
+def _from_floats(values: Array, name: str) -> Array:
+    if (fault := inexact_float(values)) is None:
+        return values.astype(np.int64)
+    position, cause = fault
+    raise ValueError(f"{_place(name, position)} {cause}") if cause else _null(name, position)
 
 
 def _to_arrow(values: Any, name: str) -> Any:
@@ -68,10 +74,10 @@ def _from_arrow(values: Any, name: str) -> Any:
     if not any(kind in str(values.type).split("<")[0] for kind in ("string", "binary")):
         raise TypeError(f"{name} must hold integers or text, not {values.type}")
     try:
-        text = values.cast(pa.large_string())
+        strings = values.cast(pa.large_string())
     except pa.ArrowException as error:
         raise ValueError(f"{name} holds bytes that are not UTF-8 text") from error
-    return text if isinstance(text, pa.ChunkedArray) else pa.chunked_array([text])
+    return strings if isinstance(strings, pa.ChunkedArray) else pa.chunked_array([strings])
 
 
 def as_column(values: Any, name: str) -> Any:
@@ -96,18 +102,10 @@ def _is_text(column: Any) -> bool:
 
 
 def _number_text(columns: list[Any]) -> tuple[list[Array], NDArray[Any]]:
-    import pyarrow as pa
-    import pyarrow.compute as pc
-
-    chunks = [chunk for column in columns if len(column) for chunk in column.chunks]
-    encoded = pc.dictionary_encode(pa.chunked_array(chunks))
-    distinct = encoded.chunks[-1].dictionary
-    order = pc.sort_indices(distinct).to_numpy()
-    rank = np.empty(order.size, np.int32)
-    rank[order] = np.arange(order.size, dtype=np.int32)
-    ids = rank[np.concatenate([chunk.indices.to_numpy() for chunk in encoded.chunks])]
-    ends = np.cumsum([len(column) for column in columns])
-    return np.split(ids, ends[:-1]), distinct.take(order).to_numpy(zero_copy_only=False)
+    with Run(CPU) as run:
+        chunks = (map(text.from_arrow, column.chunks if len(column) else []) for column in columns)
+        ids, names = ascending.number_text(run, *chunks)
+    return ids, text.to_arrow(names).to_numpy(zero_copy_only=False)
 
 
 def _number_integers(run: Run, columns: list[Array]) -> tuple[list[Array], Array]:
@@ -118,10 +116,10 @@ def _number_integers(run: Run, columns: list[Array]) -> tuple[list[Array], Array
         if values.size and any(c.dtype == np.uint64 for c in columns) and int(values.min()) < 0
     }
     if "u" not in wrapped:
-        return numbering.number_names(run, *signed)
+        return ascending.number_names(run, *signed)
     if "i" in wrapped:
         raise ValueError("the names hold both negative values and values of 2^63 or more")
-    ids, names = numbering.number_names(run, *(values ^ _TOP_BIT for values in signed))
+    ids, names = ascending.number_names(run, *(values ^ _TOP_BIT for values in signed))
     return ids, (names ^ _TOP_BIT).view(np.uint64)
 
 
@@ -140,7 +138,7 @@ class NameColumns:
         kinds = {name: _is_text(column) for name, column in self._columns.items() if len(column)}
         self._is_text = any(kinds.values())
         if self._is_text and not all(kinds.values()):
-            held = ", ".join(f"{n} {'text' if text else 'numbers'}" for n, text in kinds.items())
+            held = ", ".join(f"{n} {'text' if t else 'numbers'}" for n, t in kinds.items())
             raise TypeError(f"names must be all text or all numbers, but they are: {held}")
         self.home = CPU if self._is_text else common_device(**self._columns)
 

@@ -38,7 +38,7 @@ def _finish_sizes(job: Job, title: str, unit: str, sizes: NDArray[Any], stats: S
     if job.flags["plot"] is not None:
         from .plot import plot_sizes
 
-        plot_sizes(job.flags["plot"], sizes, title, unit)
+        plot_sizes(job.flags["plot"], {"": sizes}, title, unit)
     largest = np.sort(sizes)[::-1][:_SIZES_SHOWN].tolist()
     lines = {title: f"{sizes.size:,}"}
     if largest:

@@ -30,11 +30,11 @@ def use_threads(count: int | None) -> None:
 def read_options(flags: Flags, notes: list[str]) -> ReadOptions:
     names = {field.name for field in dataclasses.fields(ReadOptions)} - {"device"}
     given = {name: value for name, value in flags.items() if name in names}
-    return ReadOptions(notes.append, directed=not flags["undirected"], **given)
+    return ReadOptions(notes.append, directed=not flags.get("undirected"), **given)
 
 
 @contextlib.contextmanager
-def _progress_bar(description: str) -> Iterator[Progress | None]:
+def progress_bar(description: str, unit: str | None = None) -> Iterator[Progress | None]:
     if not sys.stderr.isatty():
         yield None
         return
@@ -45,22 +45,28 @@ def _progress_bar(description: str) -> Iterator[Progress | None]:
         progress.SpinnerColumn(),
         "{task.description}",
         progress.BarColumn(),
+        f"{{task.completed:,}} {unit}" if unit else "",
         progress.TimeElapsedColumn(),
     )
     with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(description, total=None)
         yield lambda phase, done, total: bar.update(
-            task, description=phase, completed=done, total=total
+            task, description=phase, completed=done, total=total or None
         )
 
 
-def print_summary(flags: Flags, facts: dict[str, Any], lines: dict[str, str]) -> None:
+def print_summary(
+    flags: Flags,
+    facts: dict[str, Any],
+    lines: dict[str, str],
+    counted: tuple[str, str] = ("vertices", "edges"),
+) -> None:
     """`lines` is the command's own part of the text. Standard output may be taken by `-o -`."""
     stream = sys.stderr if flags.get("output") == "-" else sys.stdout
     if flags["as_json"]:
         print(json.dumps(facts), file=stream)
         return
-    shown = {key: f"{facts[key]:,}" for key in ("vertices", "edges")} | lines
+    shown = {counted[0]: f"{facts['vertices']:,}", counted[1]: f"{facts['edges']:,}"} | lines
     shown |= {key: facts[key] for key in ("method", "device") if key in facts}
     shown |= {
         key: f"{facts[f'{key}_seconds']:.3f} s"
@@ -72,24 +78,28 @@ def print_summary(flags: Flags, facts: dict[str, Any], lines: dict[str, str]) ->
         print(f"{key:{width}}  {value}", file=stream)
 
 
+def check_outputs(flags: Flags, suffixes: Sequence[str], inputs: Sequence[str]) -> None:
+    """Set the threads, and refuse before a long read what would fail after it."""
+    use_threads(flags["threads"])
+    if flags.get("output") is not None:
+        check_destination(flags["output"], suffixes, inputs)
+    if flags.get("plot") is not None:
+        from .plot import check_plot
+
+        check_plot(flags["plot"], inputs)
+    if flags.get("device", "auto") != "auto":
+        named(flags["device"])
+
+
 class Job:
     """Reads the graph as it is made. `graph` stays on the CPU."""
 
     def __init__(self, flags: Flags, output_suffixes: Sequence[str] = ()) -> None:
         self.flags = flags
-        use_threads(flags["threads"])
-        inputs = input_files(flags["file"], flags["targets_file"])
-        if flags.get("output") is not None:
-            check_destination(flags["output"], output_suffixes, inputs)
-        if flags.get("plot") is not None:
-            from .plot import check_plot
-
-            check_plot(flags["plot"], inputs)
-        if flags.get("device", "auto") != "auto":
-            named(flags["device"])  # A missing GPU is reported before a long read.
+        check_outputs(flags, output_suffixes, input_files(flags["file"], flags["targets_file"]))
         notes: list[str] = []
         started = time.perf_counter()
-        with _progress_bar("reading"):
+        with progress_bar("reading"):
             self.graph = read_graph(
                 flags["file"], flags["targets_file"], read_options(flags, notes)
             )
@@ -109,7 +119,7 @@ class Job:
             return function(self.graph.to(device.name), progress)
 
         started, graph = time.perf_counter(), self.graph
-        with _progress_bar("solving") as progress:
+        with progress_bar("solving") as progress:
             result = on_device(
                 self.flags["device"],
                 graph._device,

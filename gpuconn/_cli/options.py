@@ -22,7 +22,7 @@ def _all(*decorators: Decorator) -> Decorator:
     return apply
 
 
-reading = _all(
+table_reading = _all(
     click.option(
         "--format",
         type=click.Choice(FORMATS),
@@ -40,6 +40,9 @@ reading = _all(
         "--delimiter", metavar="CHAR", help="One character, 'tab', or 'space' for runs of blanks."
     ),
     click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1250."),
+)
+reading = _all(
+    table_reading,
     click.option("--undirected", is_flag=True, help="Let every edge lead both ways."),
     click.option(
         "--multigraph", is_flag=True, help="Count each row as an edge: a doubled one is no bridge."
@@ -61,17 +64,14 @@ threads = click.option(
 as_json = click.option(
     "--json", "as_json", is_flag=True, help="Print the summary as one JSON object."
 )
+device = click.option(
+    "--device", default="auto", show_default=True, metavar="NAME", help="cpu, cuda, cuda:N or auto."
+)
 graph_input = _all(
     click.argument("file"),
     click.argument("targets_file", required=False),
     as_json,
-    click.option(
-        "--device",
-        default="auto",
-        show_default=True,
-        metavar="NAME",
-        help="cpu, cuda, cuda:N or auto.",
-    ),
+    device,
     threads,
     reading,
 )

@@ -18,19 +18,25 @@ def check_plot(path: str, inputs: Sequence[str]) -> None:
         raise ImportError("--plot needs Matplotlib; install gpuconn's plot extra")
 
 
-def plot_sizes(path: str, sizes: NDArray[Any], title: str, unit: str) -> None:
+def plot_sizes(path: str, series: dict[str, NDArray[Any]], title: str, unit: str) -> None:
+    """`series` has each decomposition's sizes, by the words that tell it from the others."""
     from matplotlib.figure import Figure
 
-    distinct, counts = np.unique(sizes, return_counts=True)
     figure = Figure(figsize=(6.4, 4.2), layout="constrained")
-    axes = figure.subplots()
+    axes, captions, width, height = figure.subplots(), [], 1, 1
+    for words, sizes in series.items():
+        distinct, counts = np.unique(sizes, return_counts=True)
+        width, height = int(distinct.max(initial=width)), int(counts.max(initial=height))
+        captions.append(
+            f"{sizes.size:,} {title}{words}; the largest has {sizes.max(initial=0):,} {unit}"
+        )
+        axes.scatter(distinct, counts, s=24, label=captions[-1])
+    axes.set(xlim=(0.7, max(10, 1.5 * width)), ylim=(0.7, max(10, 1.5 * height)))
     axes.set(xscale="log", yscale="log", xlabel=f"size, in {unit}", ylabel=f"{title} of that size")
-    axes.set(
-        xlim=(0.7, max(10, 1.5 * sizes.max(initial=1))),
-        ylim=(0.7, max(10, 1.5 * counts.max(initial=1))),
-    )
-    axes.set_title(f"{sizes.size:,} {title}; the largest has {sizes.max(initial=0):,} {unit}")
-    axes.scatter(distinct, counts, s=24)
+    if len(series) == 1:
+        axes.set_title(captions[0])
+    else:
+        axes.legend(fontsize=8)
     axes.grid(alpha=0.3)
     with whole_file(path) as file:
         figure.savefig(file, format="png", dpi=130)

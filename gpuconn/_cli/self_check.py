@@ -9,6 +9,7 @@ from .. import _api as api
 from .. import csgraph
 from .._algorithms.scc import shrink, signatures
 from .._api.components import STRONG_METHODS, WEAK_METHODS
+from .._cluster import cluster_keys, cluster_pairs
 from .._devices import CPU, Run
 from .._devices.arrays import move
 from .._devices.choice import named
@@ -85,11 +86,24 @@ def _inputs(known: Known, device: str) -> Iterator[Check]:
             signatures.hand_to_host(run, rest)
             return canonical(run.fetch(rest.leader))
 
+    def by_clusters() -> bool:
+        left, right = known.edges.T
+        pairs = cluster_pairs({"left": left, "right": right}, device=device)
+        keyed = cluster_keys(
+            {"id": np.r_[left, right], "key": np.r_[left, left] << 40},
+            "key",
+            id="id",
+            device=device,
+        )
+        least = np.unique(known.weak, return_index=True)[1][known.weak]
+        return all((found["cluster"] == least[found["id"]]).all() for found in (pairs, keyed))
+
     degrees = np.bincount(known.edges[:, 0], minlength=known.edges.max() + 1)
     yield "close names", names(1), np.unique(known.edges) << 1
     yield "scattered names", names(40), np.unique(known.edges) << 40
     yield "csr", by_csr, degrees.cumsum()
     yield "disjoint sets", by_disjoint_sets, known.weak
+    yield "clusters", by_clusters, True
     yield "finish on the host", by_host, known.strong
 
 

@@ -1,6 +1,18 @@
 """The bottom layer: arrays, launches and counters, alike on the CPU and on CUDA."""
 
-from .base import MAX_VERTICES, NONE, Array, Csr, Device, PairQueue, Queue, RankedSet, Summary
+from .base import (
+    MAX_VERTICES,
+    NONE,
+    Array,
+    Csr,
+    Device,
+    IdTable,
+    PairQueue,
+    Queue,
+    RankedSet,
+    Summary,
+    Text,
+)
 from .cpu import CPU
 from .run import Progress, Run
 
@@ -11,10 +23,12 @@ __all__ = [
     "Array",
     "Csr",
     "Device",
+    "IdTable",
     "PairQueue",
     "Progress",
     "Queue",
     "RankedSet",
     "Run",
     "Summary",
+    "Text",
 ]

@@ -51,6 +51,16 @@ class Summary(NamedTuple):
     shift: int
 
 
+class Text(NamedTuple):
+    offsets: Array
+    bytes: Array
+
+
+class IdTable(NamedTuple):
+    slots: Array
+    size: int
+
+
 class Device(ABC):
     name: str
     is_gpu: bool
@@ -58,6 +68,7 @@ class Device(ABC):
     hooks_by_id: bool  # So that a root of union-find is its smallest vertex. See HOOK_BY_HASH.
     min_parallel_items: int  # One thread is done with fewer before a parallel launch would be.
     resident_threads: int  # A graph with this many vertices keeps all of the device busy.
+    batch_items: int  # How many of a stream to take at a time.
     xp: ModuleType  # NumPy or CuPy.
 
     @abstractmethod

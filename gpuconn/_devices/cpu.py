@@ -24,6 +24,7 @@ class CpuDevice(Device):
     hooks_by_id = True
     min_parallel_items = 16_384
     resident_threads = 1 << 19
+    batch_items = 1 << 19  # The slots that they touch are still in cache for a second pass.
     xp = np
 
     def __init__(self, sharers: int = 1) -> None:

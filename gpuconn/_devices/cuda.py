@@ -37,6 +37,7 @@ class CudaDevice(Device):
     sweeps_per_read = 4
     hooks_by_id = False
     min_parallel_items = 0
+    batch_items = 1 << 24
 
     def __init__(self, index: int) -> None:
         self.xp = cupy = load_cupy()
@@ -101,6 +102,8 @@ class CudaDevice(Device):
 
     def fill(self, array: Array, value: int) -> None:
         word = np.array([value], array.dtype)
+        if array.size == 0:
+            return
         if len(set(word.tobytes())) == 1:
             array.data.memset_async(word.tobytes()[0], array.nbytes)
         else:

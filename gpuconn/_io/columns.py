@@ -17,6 +17,29 @@ _DOUBTFUL_PAIRS = [
     ({"left"}, {"right"}),
     ({"u"}, {"v"}),
 ]
+ID_NAMES = ("id", "unique_id")  # Of a column of ids in a table of records.
+# Two names that differ only by one of these may be the ends.
+_PAIRED_WORDS = {"l": "r", "1": "2", "a": "b", "x": "y", "left": "right", "start": "end"}
+_PAIRED_WORDS |= {"source": "target", "src": "dst", "from": "to", "first": "second"}
+_ID_WORDS = {"id", "key", "node", "vertex", "record", "uuid"}
+
+
+def _words(name: str) -> list[str]:
+    return [word.casefold() for word in re.findall(r"[A-Z]+(?![a-z])|[^\W\d_][a-z]*|\d+", name)]
+
+
+def paired_ends(names: Sequence[str]) -> list[tuple[int, int]]:
+    """The columns whose names differ only by a paired word. Those that speak of ids come first."""
+    words = [_words(name) for name in names]
+    place = {tuple(name): i for i, name in enumerate(words)}
+    partners = (
+        (i, place.get((*name[:k], _PAIRED_WORDS[word], *name[k + 1 :])))
+        for i, name in enumerate(words)
+        for k, word in enumerate(name)
+        if word in _PAIRED_WORDS and (len(name) > 1 or len(word) > 1)
+    )
+    pairs = [(i, other) for i, other in partners if other is not None]
+    return sorted(pairs, key=lambda pair: not _ID_WORDS.intersection(words[pair[0]]))
 
 
 def _plain(name: str) -> str:
@@ -56,13 +79,21 @@ def find_column(file: str, wanted: str | int, names: Sequence[str] | None, width
 def choose_ends(
     file: str, options: ReadOptions, names: Sequence[str] | None, filled: Sequence[int]
 ) -> tuple[int, int]:
-    """Those that were asked for, or else those with known names, or else the first filled ones."""
+    """Those asked for, or else those with known or paired names, or else the first filled ones."""
     width = len(names) if names else max(filled, default=-1) + 1
     given = [
         None if wanted is None else find_column(file, wanted, names, width)
         for wanted in (options.source, options.target)
     ]
-    known = known_ends(names or [])
+    likely = [
+        known_ends(names or [], sure=True),
+        *paired_ends(names or []),
+        known_ends(names or []),
+    ]
+    candidates = [pair for pair in dict.fromkeys(likely) if pair and set(pair) <= set(filled)]
+    known = next(
+        (pair for pair in candidates if set(pair) & set(given)), next(iter(candidates), None)
+    )
     ends: list[int] = []
     for side, column in enumerate(given):
         if column is None:
@@ -74,11 +105,17 @@ def choose_ends(
     if ends[0] == ends[1]:
         raise FileError(file, "--source and --target name the same column")
     is_doubtful = names and (
-        not known or [_plain(n) for n in names].count(_plain(names[ends[0]])) > 1
+        len(candidates) != 1 or [_plain(n) for n in names].count(_plain(names[ends[0]])) > 1
     )
     if names and is_doubtful and None in given and len(filled) > 2:
         options.note(
             f"{file}: edges are taken from {names[ends[0]]!r} to {names[ends[1]]!r}; "
             "--source and --target choose other columns"
+        )
+    datasets = [name for name in names or [] if name.casefold().startswith("source_dataset_")]
+    if names and datasets and None in given:
+        options.note(
+            f"{file}: {datasets[0]} is not used; if an id is unique only within its dataset, join "
+            "the two into one column first"
         )
     return ends[0], ends[1]

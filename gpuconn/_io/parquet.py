@@ -45,10 +45,14 @@ def end_names(name: str, file: Any, options: ReadOptions) -> list[str]:
     return [names[i] for i in choose_ends(name, options, names, filled)]
 
 
+def check_columns(name: str, file: Any, wanted: list[str]) -> None:
+    if missing := set(wanted) - set(file.schema_arrow.names):
+        raise FileError(name, f"it has no column {missing.pop()!r}, as the other files do")
+
+
 def read_ends(name: str, file: Any, ends: list[str], groups: list[int]) -> list[Any]:
     """Two chunked Arrow columns."""
-    if missing := set(ends) - set(file.schema_arrow.names):
-        raise FileError(name, f"it has no column {missing.pop()!r}, as the other files do")
+    check_columns(name, file, ends)
     rows = sum(file.metadata.row_group(group).num_rows for group in groups)
     check_memory(name, f"the {rows:,} rows that are claimed", 16 * rows)
     table = file.read_row_groups(groups, ends)

@@ -16,6 +16,7 @@ Bytes: TypeAlias = bytes | bytearray | mmap.mmap
 
 SAMPLE_BYTES = 1 << 16  # Bytes that tell a file's kind.
 _PIECE_BYTES = 1 << 24
+_CHECKED_BYTES = 1 << 19  # At a time, so that they stay in cache.
 _MAX_COMPRESSION_LAYERS = 3
 _COMPRESSIONS = {
     b"\x1f\x8b\x08": "gzip",
@@ -53,6 +54,12 @@ class Source:
             self.data[at : min(offset, at + _PIECE_BYTES)] for at in range(0, offset, _PIECE_BYTES)
         )
         return 1 + sum(piece.count(b"\n") for piece in pieces)
+
+    def release(self, start: int, stop: int) -> None:
+        """Lets these pages of a mapped file go. They are read again if they are needed."""
+        start -= start % mmap.PAGESIZE
+        if isinstance(self.data, mmap.mmap) and start < min(stop, len(self.data)):
+            self.data.madvise(mmap.MADV_DONTNEED, start, stop - start)
 
     def error(self, cause: str, offset: int | None = None) -> FileError:
         return FileError(self.name, cause, None if offset is None else self.line_at(offset))
@@ -138,13 +145,17 @@ def check_no_nul(source: Source) -> None:
         raise source.error("a NUL byte, which no text file has; is the file damaged?", at)
 
 
-def _is_utf8(data: Bytes) -> bool:
+def _is_plain_utf8(source: Source) -> bool:
+    """And without a NUL."""
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
-        for start in range(0, len(data), SAMPLE_BYTES):
-            piece = data[start : start + SAMPLE_BYTES]
+        for start in range(0, len(source.data), _CHECKED_BYTES):
+            piece = source.data[start : start + _CHECKED_BYTES]
+            if b"\0" in piece:
+                return False
             if not piece.isascii() or decoder.getstate()[0]:
                 decoder.decode(piece)
+            source.release(start, start + _CHECKED_BYTES)
         decoder.decode(b"", final=True)
     except UnicodeDecodeError:
         return False
@@ -184,9 +195,9 @@ def as_text(source: Source, options: ReadOptions) -> Source:
 
 def as_utf8(source: Source, options: ReadOptions) -> Source:
     """For names. Text that is not UTF-8 is taken to be Windows-1252, with a note."""
-    check_no_nul(source)
-    if _is_utf8(source.data):
+    if _is_plain_utf8(source):
         return source
+    check_no_nul(source)
     lenient = str(source.data, "utf-8", "replace")
     wide = len(lenient) - len(lenient.encode("ascii", "ignore"))
     # Mostly UTF-8, so the rest is damage, and this names its place.

@@ -6,7 +6,7 @@ from collections import Counter
 from itertools import islice
 from typing import NamedTuple
 
-from .columns import choose_ends, known_ends
+from .columns import ID_NAMES, choose_ends, known_ends, paired_ends
 from .model import ReadOptions
 from .scanner import Line, lines_of, shown, wrong_width
 from .source import Source
@@ -155,13 +155,13 @@ def _has_header(source: Source, options: ReadOptions, rows: list[_Row]) -> bool:
     if wanted or known_ends(first, sure=True):
         return True
     columns = list(zip(*(cells for cells in below if len(cells) == len(first)), strict=True))
-    numeric = [i for i, column in enumerate(columns) if all(map(_is_number, column))]
+    numeric = [i for i, column in enumerate(columns) if any(column) and all(map(_is_number, filter(None, column)))]
     if len(first) > 2 and not first[0] and 0 in numeric:  # The index column that pandas writes.
         return True
     if any(_is_number(cell) for cell in first):
         return False
     recurs = any(cell in first[:2] for cells in below for cell in cells[:2])
-    is_header = not recurs and bool(numeric or known_ends(first))
+    is_header = not recurs and bool(numeric or known_ends(first) or paired_ends(first))
     taken, flag = ("a header", "--no-header") if is_header else ("an edge", "--header")
     options.note(
         f"{source.name}: line {source.line_at(rows[0].line.start)}, {shown(rows[0].line.text)}, "
@@ -170,7 +170,20 @@ def _has_header(source: Source, options: ReadOptions, rows: list[_Row]) -> bool:
     return is_header
 
 
-def sniff(source: Source, options: ReadOptions) -> TableLayout:
+def _one_column(
+    source: Source, options: ReadOptions, lines: list[Line]
+) -> tuple[TableLayout, list[str] | None, list[int]]:
+    rows = _rows(lines, ",")
+    has_header = rows[0].cells[0].casefold() in ID_NAMES and options.header is not False
+    if has_header or _has_header(source, options, rows):
+        return TableLayout(",", 1, (0, 0), rows[0].line.end), rows[0].cells, [0]
+    return TableLayout(",", 1, (0, 0), rows[0].line.start), None, [0]
+
+
+def find_rows(
+    source: Source, options: ReadOptions, min_width: int = 2
+) -> tuple[TableLayout, list[str] | None, list[int]]:
+    """The layout but for its ends, the names of the columns, and those that hold anything."""
     filled_lines = (line for line in lines_of(source) if line.text.strip())
     marked: list[Line] = []
     lines: list[Line] = []
@@ -182,6 +195,13 @@ def sniff(source: Source, options: ReadOptions) -> TableLayout:
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0].text, re.IGNORECASE)):
         delimiter, lines = options.delimiter or declared[1], lines[1:]  # Excel's own first line.
         delimiter = _DELIMITER_WORDS.get(delimiter, delimiter)
+    elif (
+        min_width == 1
+        and lines
+        and not any(set(line.text.strip()) & set(_DELIMITERS[:-1]) for line in lines)
+        and len(split_blanks(lines[0].text)) == 1
+    ):
+        return _one_column(source, options, lines)
     else:
         delimiter = _choose_delimiter(source, options, lines or marked)
     rows = _rows(lines, delimiter)
@@ -189,7 +209,7 @@ def sniff(source: Source, options: ReadOptions) -> TableLayout:
         rows = [row for row in _rows(marked, delimiter) if len(row.cells) > 1]
         rows, marked = [r for r in rows if not is_comment(r.line.text, delimiter, len(r.cells))], []
     if not rows:
-        return TableLayout(delimiter, 2, (0, 1), len(source.data))
+        return TableLayout(delimiter, 2, (0, 1), len(source.data)), None, [0, 1]
     table = _skip_titles(source, options, rows)
     width, start, names = len(table[0].cells), table[0].line.start, None
     if _has_header(source, options, table):
@@ -208,5 +228,12 @@ def sniff(source: Source, options: ReadOptions) -> TableLayout:
         if (not table or any(i < len(row.cells) and row.cells[i] for row in table))
         and (not names or names[i])
     ]
-    ends = choose_ends(source.name, options, names, filled if len(filled) > 1 else range(width))
-    return TableLayout(delimiter, width, ends, start)
+    layout = TableLayout(delimiter, width, (0, 1), start)
+    return layout, names, filled if len(filled) > 1 else list(range(width))
+
+
+def sniff(source: Source, options: ReadOptions) -> TableLayout:
+    layout, names, filled = find_rows(source, options)
+    if layout.start == len(source.data) and names is None:
+        return layout
+    return layout._replace(ends=choose_ends(source.name, options, names, filled))

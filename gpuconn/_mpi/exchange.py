@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._devices import CPU, Run
-from .._primitives.numbering import number_names
+from .._primitives.ascending import number_names
 
 Vector = NDArray[Any]
 

@@ -1,7 +1,7 @@
 """One rank's edges, and the link between their ends and those vertices' owners."""
 
 from .._devices import Array, Run
-from .._primitives.numbering import number_names
+from .._primitives.ascending import number_names
 from .exchange import Route, Team, number_on_host, owners
 
 

@@ -8,7 +8,7 @@ from .._algorithms.scc.auto import auto
 from .._devices import NONE, Run
 from .._devices.arrays import move
 from .._primitives import csr
-from .._primitives.numbering import number_names
+from .._primitives.ascending import number_names
 from . import signatures
 from .exchange import Lookup, Ranges, Route, Team, Vector
 from .giant import GiantSearch

@@ -15,15 +15,22 @@ class Grouping(NamedTuple):
     is_smallest: bool = False
 
 
-def identity(run: Run, count: int) -> Array:
+def identity(run: Run, count: int, first: int = 0) -> Array:
     values = run.empty(count)
-    run.launch("fill_identity", count, values, count)
+    run.launch("fill_range", count, values, count, first)
     return values
 
 
 def gather(run: Run, keys: Array, table: Array, out: Array = None) -> Array:
-    values = run.empty(keys.size) if out is None else out
-    run.launch("gather", keys.size, keys, keys.size, table, values)
+    values = run.empty(keys.size, table.dtype) if out is None else out
+    run.launch(
+        "gather_wide" if table.itemsize == 8 else "gather",
+        keys.size,
+        keys,
+        keys.size,
+        table,
+        values,
+    )
     return values
 
 

@@ -1,73 +1,198 @@
-"""Numbers int64 names from 0, in ascending order, on the device."""
+"""Numbers ids from 0 in the order of their first appearance, a batch at a time.
+
+Memory follows the distinct ids alone. See kernels/primitives/numbering.cuh.
+"""
 
 import os
+from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
 
-from .._devices import MAX_VERTICES, Array, Run
-from . import bitmaps, labels, pairs
+from .._devices import MAX_VERTICES, Array, IdTable, Run, Text
+from . import bitmaps, labels
+from .growing import GrowingArray
 
-_LEAST = np.iinfo(np.int64).min
-_MAX_BITS_PER_NAME = 8  # A bitmap serves while it needs at most this many bits for each name given.
-_FIRST_SLOTS = 1 << 21
-_MAX_PROBES = 64  # A longer run of taken slots means that the table is about two thirds full.
-
-
-def _too_many() -> ValueError:
-    return ValueError(f"there are too many distinct names; a graph holds {MAX_VERTICES:,} vertices")
-
-
-def _by_bitmap(
-    run: Run, columns: tuple[Array, ...], lowest: int, span: int
-) -> tuple[list[Array], Array]:
-    bits = bitmaps.empty_bitmap(run, span)
-    for column in columns:
-        run.launch("mark_names", column.size, column, column.size, lowest, bits)
-    present = bitmaps.ranked(run, bits)
-    count = bitmaps.size(run, present)
-    if count > MAX_VERTICES:
-        raise _too_many()
-    names, ids = run.empty(count, np.int64), [run.empty(column.size) for column in columns]
-    run.launch("list_names", bits.size, present, span, lowest, names)
-    for column, numbers in zip(columns, ids, strict=True):
-        run.launch("rank_names", column.size, column, column.size, lowest, present, numbers)
-    return ids, names
+_LEAST = int(np.iinfo(np.int64).min)
+_HASH_MASK = 0xFFFFFFFF
+_MAX_LOAD = 0.6  # Of the slots, if every id of the batch were new.
+_MAX_SLOTS = 2**32 - 1
+# Integers index the table directly while that takes at most this many slots for each,
+_MAX_DIRECT_SLOTS_PER_ID = 32  # of those that are known and those in the batch.
+_MAX_DIRECT_SLOTS = 1 << 24  # Beyond this many, at most an eighth of that.
 
 
-def _by_hash(run: Run, columns: tuple[Array, ...], lowest: int) -> tuple[list[Array], Array]:
-    # A fresh salt, so that no list of names can be made to collide.
-    salt = int.from_bytes(os.urandom(8), signed=True)
-    ids = [run.empty(column.size) for column in columns]
-    enough = min(2 * sum(column.size for column in columns), MAX_VERTICES - 1)
-    slots = min(_FIRST_SLOTS, enough)
-    while True:
-        table, is_full = run.full(slots, _LEAST, np.int64), run.counters()
-        hashing = (table, slots, salt, _MAX_PROBES * (64 if slots == enough else 1))
-        for column, slot_of in zip(columns, ids, strict=True):
-            run.launch("hash_names", column.size, column, column.size, *hashing, slot_of, is_full)
-        if not run.read_one(is_full):
-            break
-        if slots == enough:
-            raise _too_many()
-        slots = min(4 * slots, enough)
-    names = pairs.gather(run, "collect_names", slots, slots + 1, table, slots, lowest == _LEAST)
-    names = run.convert(names, np.int64)  # A copy lets the rest of its room go.
-    run.sort(names)
-    number = run.empty(slots + 1)
-    run.launch("number_slots", names.size, names, names.size, table, slots, salt, number)
-    return [labels.gather(run, slot_of, number, out=slot_of) for slot_of in ids], names
+def too_many_ids() -> ValueError:
+    return ValueError(f"there are too many distinct ids; the limit is {MAX_VERTICES:,}")
 
 
-def number_names(run: Run, *columns: Array) -> tuple[list[Array], Array]:
-    """Each column as int32 ids, and the distinct names. Memory follows their count alone."""
-    total = sum(column.size for column in columns)
-    if total == 0:
-        return [run.empty(0) for _ in columns], run.empty(0, np.int64)
+class Numbering(ABC):
+    def __init__(self, run: Run) -> None:
+        self.run, self.count = run, 0
+        self._table = IdTable(run.empty(0, np.int64), 0)
+        self._salt = int.from_bytes(
+            os.urandom(8), signed=True
+        )  # So that none can force collisions.
+
+    def add(self, *columns: Any) -> Array:
+        """The numbers of one column's ids, or of two columns' side by side."""
+        rows, width = self._length(columns[0]), len(columns)
+        numbers, step = self.run.empty(rows * width), self.run.device.batch_items // width
+        for start in range(0, rows, step):
+            parts = [self._slice(column, start, start + step) for column in columns]
+            batch = (parts[0], parts[-1], width - 1)
+            self._add_batch(batch, numbers[start * width : (start + step) * width])
+        return numbers
+
+    def _add_batch(self, batch: tuple[Any, ...], numbers: Array) -> None:
+        run, size = self.run, numbers.size
+        slot_of = run.empty(size, np.uint32)
+        self._probe(batch, slot_of, numbers)
+        state = (self._table, slot_of)
+        firsts = bitmaps.mark(run, "mark_first_appearances", size, *state, numbers, size)
+        positions = run.empty(bitmaps.size(run, firsts))
+        if self.count + positions.size > MAX_VERTICES:
+            raise too_many_ids()
+        if positions.size:
+            run.launch("number_new_ids", size, *state, size, firsts, self.count, numbers, positions)
+            self._store(batch, positions)
+            self.count += positions.size
+
+    def _new_table(self, size: int) -> IdTable:
+        return IdTable(self.run.full(size, -1, np.int64), size)
+
+    def _probe_by_hash(self, kind: str, batch: tuple[Any, ...], known: Any, *out: Array) -> None:
+        run, (slot_of, numbers) = self.run, out
+        size, old = numbers.size, self._table
+        if self.count + size > old.size * _MAX_LOAD and old.size < _MAX_SLOTS:
+            wanted = max(2 * old.size, int((self.count + size) / _MAX_LOAD) + 1)
+            self._table = self._new_table(min(wanted, _MAX_SLOTS))
+            run.launch("rehash_ids", old.size, old, self._table)
+        run.launch(f"hash_{kind}", size, *batch, size, self._salt, _HASH_MASK, slot_of)
+        run.launch(f"probe_{kind}", size, *batch, size, known, self._table, slot_of, numbers)
+
+    @abstractmethod
+    def _length(self, column: Any) -> int: ...
+
+    @abstractmethod
+    def _slice(self, column: Any, start: int, stop: int) -> Any: ...
+
+    @abstractmethod
+    def _probe(self, batch: tuple[Any, ...], slot_of: Array, numbers: Array) -> None: ...
+
+    @abstractmethod
+    def _store(self, batch: tuple[Any, ...], positions: Array) -> None: ...
+
+    def close(self) -> None:
+        """Lets the table go. No more ids may be added."""
+        del self._table
+
+
+def id_range(run: Run, *columns: Array) -> tuple[int, int]:
+    """The least and the greatest of some int64 ids."""
     extremes = run.full(2, _LEAST, np.int64)
     for column in columns:
-        run.launch("find_name_range", column.size, column, column.size, extremes)
+        run.launch("find_id_range", column.size, column, column.size, extremes)
     inverted, highest = run.read(extremes)
-    lowest = ~inverted
-    if highest - lowest < _MAX_BITS_PER_NAME * total:
-        return _by_bitmap(run, columns, lowest, highest - lowest + 1)
-    return _by_hash(run, columns, lowest)
+    return ~inverted, highest
+
+
+class IntegerNumbering(Numbering):
+    """Of int64 columns, on the run's device."""
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self._ids = GrowingArray(run, np.int64)
+        self._direct: range | None = range(0)  # The ids that the slots stand for, while they do.
+
+    @property
+    def ids(self) -> Array:
+        return self._ids.values
+
+    def least_members(self, root: Array, is_unsigned: bool) -> Array:
+        """At each root, the number of the least id in its set."""
+        least, n = labels.identity(self.run, self.count), self.count
+        self.run.launch("find_least_integers", n, self.ids, _LEAST * is_unsigned, root, n, least)
+        return least
+
+    def _length(self, column: Array) -> int:
+        return int(column.size)
+
+    def _slice(self, column: Array, start: int, stop: int) -> Array:
+        return column[start:stop]
+
+    def _probe(self, batch: tuple[Any, ...], slot_of: Array, numbers: Array) -> None:
+        if self._direct is not None:
+            self._cover(*id_range(self.run, *batch[: 1 + batch[2]]), numbers.size)
+        if self._direct is None:
+            self._probe_by_hash("integers", batch, self._ids.room, slot_of, numbers)
+        else:
+            state = (self._direct.start, self._table, slot_of, numbers)
+            self.run.launch("probe_close_integers", numbers.size, *batch, numbers.size, *state)
+
+    def _cover(self, lowest: int, highest: int, batch_size: int) -> None:
+        """Widen the direct table to these ids, with room to spare; or leave it for hashing."""
+        old, slots = self._direct or range(lowest, lowest), self._table.slots
+        if old.start <= lowest and highest < old.stop:
+            return
+        spare = len(old) // 2
+        start = old.start if lowest >= old.start else max(lowest - spare, _LEAST)
+        stop = old.stop if highest < old.stop else highest + 1 + spare
+        allowed = _MAX_DIRECT_SLOTS_PER_ID * (self.count + batch_size)
+        if stop - start <= min(max(allowed // 8, min(allowed, _MAX_DIRECT_SLOTS)), _MAX_SLOTS):
+            self._direct, self._table = range(start, stop), self._new_table(stop - start)
+            self._table.slots[old.start - start : old.stop - start] = slots
+            return
+        known, self._direct, self.count = self.ids, None, 0
+        self._ids, self._table = GrowingArray(self.run, np.int64), self._new_table(0)
+        self.add(known)
+
+    def _store(self, batch: tuple[Any, ...], positions: Array) -> None:
+        count = positions.size
+        self.run.launch("store_integers", count, *batch, positions, count, self._ids.extend(count))
+
+
+class TextNumbering(Numbering):
+    """Of strings of bytes, on the CPU."""
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self._offsets, self._bytes = GrowingArray(run, np.int64), GrowingArray(run, np.uint8)
+        self._offsets.extend(1)[0] = 0
+
+    @property
+    def ids(self) -> Text:
+        return Text(self._offsets.values, self._bytes.values)
+
+    def least_members(self, root: Array) -> Array:
+        """At each root, the number of the least id in its set."""
+        least = labels.identity(self.run, self.count)
+        self.run.launch("find_least_text", self.count, self.ids, root, self.count, least)
+        return least
+
+    def ascending_order(self) -> Array:
+        order = self.run.empty(self.count)
+        self.run.launch_serial("sort_text", self.ids, self.count, order)
+        return order
+
+    def take(self, numbers: Array) -> Text:
+        taken = TextNumbering(self.run)
+        taken._store((self.ids, self.ids, 0), numbers)
+        return taken.ids
+
+    def _length(self, column: Text) -> int:
+        return int(column.offsets.size) - 1
+
+    def _slice(self, column: Text, start: int, stop: int) -> Text:
+        return column._replace(offsets=column.offsets[start : stop + 1])
+
+    def _probe(self, batch: tuple[Any, ...], slot_of: Array, numbers: Array) -> None:
+        self._probe_by_hash("text", batch, self.ids, slot_of, numbers)
+
+    def _store(self, batch: tuple[Any, ...], positions: Array) -> None:
+        count, held = positions.size, self._bytes.values.size
+        ends = self._offsets.extend(count)
+        self.run.launch("store_text", count, *batch, positions, count, ends, None)
+        self.run.accumulate(self._offsets.values[-count - 1 :])
+        self._bytes.extend(int(self._offsets.values[-1]) - held)
+        self.run.launch("store_text", count, *batch, positions, count, ends, self._bytes.values)

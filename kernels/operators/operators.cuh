@@ -36,6 +36,8 @@
 #pragma once
 #include "operators/types.cuh"
 
+constexpr i64 PREFETCH_ITEMS = 64;  // Iterations between a hint and its rule.
+
 struct AllRows {};
 
 // The vertices that pass test(v).

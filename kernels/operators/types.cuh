@@ -102,6 +102,18 @@ struct Summary {
   DEVICE void add(i64 index) const { set_bit(bits, index >> shift); }
 };
 
+// Strings of bytes, laid out as Arrow's large strings are.
+struct Text {
+  const i64* offsets;
+  const u8* bytes;
+};
+
+// See primitives/numbering.cuh.
+struct IdTable {
+  i64* slots;
+  i64 size;
+};
+
 // The rows of a text file. See gpuconn/_io/scanner.py.
 struct RowLayout {
   i64 source;

@@ -1,8 +1,8 @@
 // Canonical labels: components numbered from 0 in the order of their smallest vertices.
 #include "operators/operators.cuh"
 
-extern "C" __global__ void fill_identity(int* values, i64 count) {
-  for_each_index(count, [&](i64 i) { values[i] = int(i); });
+extern "C" __global__ void fill_range(int* values, i64 count, int first) {
+  for_each_index(count, [&](i64 i) { values[i] = first + int(i); });
 }
 
 // `smallest` starts above every id.
@@ -12,6 +12,11 @@ extern "C" __global__ void find_smallest(const int* group, i64 n, int* smallest)
 
 // Replaces each key by its entry in the table.
 extern "C" __global__ void gather(const int* keys, i64 count, const int* table, int* values) {
+  for_each_index(
+      count, [&](i64 i) { values[i] = table[keys[i]]; }, [&](i64 i) { prefetch(table + keys[i]); });
+}
+
+extern "C" __global__ void gather_wide(const int* keys, i64 count, const i64* table, i64* values) {
   for_each_index(
       count, [&](i64 i) { values[i] = table[keys[i]]; }, [&](i64 i) { prefetch(table + keys[i]); });
 }

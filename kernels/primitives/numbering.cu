@@ -1,77 +1,112 @@
-// Numbers 64-bit names from 0 in ascending order: by rank in a bitmap where they lie close
-// together, and otherwise through a hash table.
-#include "operators/operators.cuh"
+// The numbering of numbering.cuh for 64-bit integers, and the steps that all kinds of id share.
+#include "primitives/numbering.cuh"
 
-constexpr i64 VACANT = -0x7fffffffffffffffLL - 1;
+// Position i of a batch is row i >> shift of the first or, if shift is 1 and i is odd, the second.
+struct IntegerIds {
+  const i64 *first, *second;
+  int shift;
+  const i64* known;
+
+  DEVICE i64 in_batch(u32 i) const { return (i & shift ? second : first)[i >> shift]; }
+  DEVICE i64 stored(u32 number) const { return known[number]; }
+  DEVICE void prefetch_place(u32 number) const { prefetch(known + number); }
+  DEVICE void prefetch_id(u32) const {}
+};
 
 // Both results start at the least i64. The first receives ~min.
-extern "C" __global__ void find_name_range(const i64* names, i64 count, i64* range) {
+extern "C" __global__ void find_id_range(const i64* ids, i64 count, i64* range) {
   MaxReducer lowest(range), highest(range + 1);
   for_each_index(count, [&](i64 i) {
-    lowest.offer(~names[i]);
-    highest.offer(names[i]);
+    lowest.offer(~ids[i]);
+    highest.offer(ids[i]);
   });
 }
 
-extern "C" __global__ void mark_names(const i64* names, i64 count, i64 lowest, u32* bits) {
-  for_each_index(count, [&](i64 i) { set_bit(bits, names[i] - lowest); });
+extern "C" __global__ void hash_integers(const i64* first, const i64* second, int shift, i64 count,
+                                         i64 salt, u32 mask, u32* hashes) {
+  const IntegerIds ids{first, second, shift, nullptr};
+  for_each_index(count, [&](i64 i) {
+    u64 mixed = u64(ids.in_batch(u32(i)) ^ salt);
+    mixed = (mixed ^ mixed >> 32) * 0x9e3779b97f4a7c15ULL;
+    mixed = (mixed ^ mixed >> 32) * 0xd6e8feb86659fd93ULL;
+    hashes[i] = u32(mixed >> 32) & mask;
+  });
 }
 
-extern "C" __global__ void rank_names(const i64* names, i64 count, i64 lowest, RankedSet present,
-                                      int* ids) {
-  for_each_index(count, [&](i64 i) { ids[i] = int(present.rank(names[i] - lowest)); });
+extern "C" __global__ void probe_integers(const i64* first, const i64* second, int shift, i64 count,
+                                          const i64* known, IdTable table, u32* slot_of,
+                                          int* numbers) {
+  probe_ids(table, IntegerIds{first, second, shift, known}, count, slot_of, numbers);
 }
 
-extern "C" __global__ void list_names(RankedSet present, i64 span, i64 lowest, i64* names) {
-  for_each_member(present, span, [&](i64 rank, i64 member) { names[rank] = lowest + member; });
-}
-
-DEVICE int home_slot(i64 name, i64 salt, int slots) {
-  u64 mixed = (u64(name) ^ u64(salt)) * 0x9e3779b97f4a7c15ULL;
-  mixed = (mixed ^ mixed >> 32) * 0xd6e8feb86659fd93ULL;
-  return scale_to(u32(mixed >> 32), slots);
-}
-
-// The name's slot, which it takes if it has none; or NONE after too many probes. The name that
-// equals VACANT has the extra slot at the end.
-DEVICE int find_slot(i64* table, int slots, i64 salt, int max_probes, i64 name) {
-  if (name == VACANT) return slots;
-  int slot = home_slot(name, salt, slots);
-  for (int probe = 0; probe < max_probes; ++probe) {
-    i64 held = load(table + slot);
-    if (held == VACANT) held = compare_and_swap(table + slot, VACANT, name);
-    if (held == VACANT || held == name) return slot;
-    slot = slot + 1 == slots ? 0 : slot + 1;
-  }
-  return NONE;
-}
-
-extern "C" __global__ void hash_names(const i64* names, i64 count, i64* table, int slots, i64 salt,
-                                      int max_probes, int* slot_of, i64* is_full) {
+// The same for ids so close together that each has the slot id - lowest to itself.
+extern "C" __global__ void probe_close_integers(const i64* first, const i64* second, int shift,
+                                                i64 count, i64 lowest, IdTable table, u32* slot_of,
+                                                int* numbers) {
+  const IntegerIds ids{first, second, shift, nullptr};
+  const auto slot = [&](i64 i) { return u32(ids.in_batch(u32(i)) - lowest); };
   for_each_index(
       count,
       [&](i64 i) {
-        if (load(is_full)) return;
-        slot_of[i] = find_slot(table, slots, salt, max_probes, names[i]);
-        if (slot_of[i] == NONE) store(is_full, i64(1));
+        u64* const word = slots_of(table) + slot(i);
+        const u64 held = load(word);
+        slot_of[i] = slot(i);
+        numbers[i] = held < PENDING ? int(held) : NONE;
+        if (held >= PENDING) atomic_min(word, u64(PENDING | u32(i)));
       },
-      [&](i64 i) { prefetch(table + home_slot(names[i], salt, slots)); });
+      [&](i64 i) { prefetch(table.slots + slot(i)); });
 }
 
-extern "C" __global__ void collect_names(const i64* table, int slots, bool has_vacant,
-                                         PairQueue names) {
-  Appender<i64> kept(names);
-  for_each_index(slots + i64(has_vacant), [&](i64 slot) {
-    if (slot == slots || table[slot] != VACANT) kept.push(slot == slots ? VACANT : table[slot]);
+extern "C" __global__ void mark_first_appearances(IdTable table, const u32* slot_of,
+                                                  const int* numbers, i64 count, RankedSet firsts) {
+  mark_each(count, firsts, [&](i64 i) {
+    if (const i64 later = i + PREFETCH_ITEMS; later < count) {
+      prefetch(table.slots + (numbers[later] == NONE ? slot_of[later] : 0));
+    }
+    const u32 value = u32(table.slots[numbers[i] == NONE ? slot_of[i] : 0]);
+    return (numbers[i] == NONE) & (value == (PENDING | u32(i)));
   });
 }
 
-extern "C" __global__ void number_slots(const i64* sorted, i64 count, i64* table, int slots,
-                                        i64 salt, int* number) {
+// A repeat of a new id finds either the first's position or, later, its number: both serve.
+extern "C" __global__ void number_new_ids(IdTable table, const u32* slot_of, i64 count,
+                                          RankedSet firsts, int known, int* numbers,
+                                          int* positions) {
   for_each_index(
-      count, [&](i64 i) { number[find_slot(table, slots, salt, slots, sorted[i])] = int(i); },
+      count,
       [&](i64 i) {
-        prefetch(table + home_slot(sorted[i], salt, slots));
-        prefetch(number + home_slot(sorted[i], salt, slots));
-      });
+        if (numbers[i] != NONE) return;
+        u64* const word = slots_of(table) + slot_of[i];
+        const u64 held = load(word);
+        if (u32(held) < PENDING) return void(numbers[i] = int(held));
+        const int rank = int(firsts.rank(u32(held) - PENDING));
+        numbers[i] = known + rank;
+        if (u32(held) - PENDING != i) return;
+        store(word, held >> 32 << 32 | u32(known + rank));
+        positions[rank] = int(i);
+      },
+      [&](i64 i) { prefetch(table.slots + (numbers[i] == NONE ? slot_of[i] : 0)); });
+}
+
+extern "C" __global__ void store_integers(const i64* first, const i64* second, int shift,
+                                          const int* positions, i64 count, i64* stored) {
+  const IntegerIds ids{first, second, shift, nullptr};
+  for_each_index(count, [&](i64 k) { stored[k] = ids.in_batch(positions[k]); });
+}
+
+// Slots are in the order of their hashes, so both tables are passed through in order.
+extern "C" __global__ void rehash_ids(IdTable old, IdTable table) {
+  for_each_index(old.size, [&](i64 i) {
+    const u64 word = slots_of(old)[i];
+    if (word == VACANT) return;
+    u32 slot = home_of(table, u32(word >> 32));
+    while (!claim(slots_of(table) + slot, VACANT, word)) slot = next_slot(table, slot);
+  });
+}
+
+// `flip` is the top bit if the ids are unsigned, and otherwise 0.
+extern "C" __global__ void find_least_integers(const i64* ids, i64 flip, const int* root, i64 n,
+                                               int* least) {
+  find_least_members(root, n, least,
+                     [&](int a, int b) { return (ids[a] ^ flip) < (ids[b] ^ flip); });
 }

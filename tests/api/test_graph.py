@@ -10,6 +10,7 @@ from support import host
 
 import gpuconn
 from gpuconn import Graph
+from gpuconn._devices.choice import named
 
 
 def strong(graph, **options):
@@ -201,7 +202,7 @@ def test_names_give_back_the_edges(device, names):
 
 
 def test_the_table_of_names_grows(device, monkeypatch):
-    monkeypatch.setattr("gpuconn._primitives.numbering._FIRST_SLOTS", 64)
+    monkeypatch.setattr(type(named(device)), "batch_items", 256)
     names = np.random.default_rng(0).integers(-(2**62), 2**62, 40_000 if device == "cpu" else 900)
     graph = Graph.from_named_edges(names, np.roll(names, 1), device=device)
     np.testing.assert_array_equal(host(graph.names), np.sort(names))

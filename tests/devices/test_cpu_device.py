@@ -48,8 +48,8 @@ def test_launch_checks_its_arguments(arguments, device):
     with Run(named(device)) as run:
         kind, *rest = arguments
         array = run.full(8, 0)[::2] if kind == "strided" else kind and run.full(4, 0, kind)
-        with pytest.raises(TypeError, match="fill_identity"):
-            run.launch("fill_identity", 4, array, *rest)
+        with pytest.raises(TypeError, match="fill_range"):
+            run.launch("fill_range", 4, array, *rest, 0)
 
 
 def test_a_signal_stops_a_kernel_part_way():

@@ -164,7 +164,7 @@ def test_an_array_on_another_gpu_is_not_launched_on(cupy, simulator):
     with cupy.cuda.Device(1):
         elsewhere = cupy.empty(4, np.int32)
     with Run(gpu(0)) as device_run, pytest.raises(TypeError, match="cuda:1 was passed to cuda:0"):
-        device_run.launch("fill_identity", 4, elsewhere, 4)
+        device_run.launch("fill_range", 4, elsewhere, 4, 0)
 
 
 def test_the_grid_follows_the_card_and_the_kernels_occupancy(simulator, monkeypatch):

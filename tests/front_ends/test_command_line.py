@@ -18,18 +18,6 @@ from gpuconn._io.write_graph import GRAPH_SUFFIXES
 FLIGHTS = ROOT / "examples" / "flights.csv"
 
 
-@pytest.fixture
-def command(capfd, monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(os, "environ", os.environ.copy())  # --threads writes to it.
-
-    def call(*arguments):
-        monkeypatch.setattr("sys.argv", ["gpuconn", *map(str, arguments)])
-        return subprocess.CompletedProcess(arguments, _cli._run(), *capfd.readouterr())
-
-    return call
-
-
 @pytest.mark.parametrize(
     ("arguments", "expected"),
     [

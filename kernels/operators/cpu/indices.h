@@ -12,8 +12,7 @@
 constexpr i64 INDICES_PER_CHUNK =
     16384;  // Whole cache lines of a bitmap, so that chunks share none.
 constexpr i64 MAX_CHUNK_ITEMS = 1 << 18;
-constexpr i64 PREFETCH_ITEMS = 64;  // Iterations between a prefetch and its use.
-constexpr int BATCH_ITEMS = 1024;   // Items that a thread gathers before it touches shared state.
+constexpr int BATCH_ITEMS = 1024;  // Items that a thread gathers before it touches shared state.
 
 struct alignas(64) ChunkCounter {
   std::atomic<i64> next{0};

@@ -1,0 +1,174 @@
+"""Clusters from tables, beside a script of `pandas.factorize` and SciPy, and beside Splink."""
+
+import importlib.util
+import sys
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import scipy.sparse
+from numpy.random import Generator
+from scipy.sparse import csgraph
+
+import gpuconn
+
+from .reading import peak_bytes
+from .report import Row, Settings, target
+from .timing import in_turn, once, require_equal
+
+_TIMES_FASTER = {"serial": 12, "hash": 7, "uuid": 6}
+_BANDS = 8
+
+
+def _ids(kind: str, count: int, rng: Generator) -> Any:
+    if kind != "uuid":
+        drawn = (
+            rng.permutation(count) + 1000
+            if kind == "serial"
+            else rng.integers(2**64, size=count, dtype="u8")
+        )
+        return pa.array(drawn)
+    letters = rng.choice(np.frombuffer(b"0123456789abcdef", "S1"), (count, 36))
+    letters[:, 8:24:5] = b"-"
+    return pa.array(letters.view("S36").ravel()).cast(pa.large_string())
+
+
+def _entities(records: int, rng: Generator) -> tuple[Any, Any]:
+    """Where each record's entity starts and ends. Sizes follow Zipf's law, from two up."""
+    ends = np.cumsum(np.clip(rng.zipf(2.2, records) + 1, 2, max(2, records // 50)))
+    entity = ends.searchsorted(np.arange(records), "right")
+    return np.r_[0, ends][entity], np.minimum(ends[entity], records)
+
+
+def matches(rows: int, kind: str, records: int | None = None) -> Any:
+    """Scored pairs within entities, by default two for each record."""
+    rng, records = np.random.default_rng(1), records or rows // 2
+    left, ids = rng.integers(records, size=rows), _ids(kind, records, rng)
+    start, end = (bounds[left] for bounds in _entities(records, rng))
+    other = rng.integers(start, np.maximum(end - 1, start + 1))
+    right = np.minimum(other + (other >= left), end - 1)
+    return pa.table({"left": ids.take(left), "right": ids.take(right), "score": rng.random(rows)})
+
+
+def buckets(records: int) -> Any:
+    """MinHash bands, in each of which half of an entity's documents agree."""
+    rng = np.random.default_rng(1)
+    entity = rng.permutation(_entities(records, rng)[0])
+    bands = {}
+    for band in range(_BANDS):
+        holder = np.where(rng.random(records) < 0.5, entity, records + np.arange(records))
+        bands[f"band{band}"] = rng.integers(2**64, size=2 * records, dtype="u8")[holder]
+    return pa.table({"id": _ids("serial", records, rng), **bands})
+
+
+def _count(n: int, sources: Any, targets: Any) -> int:
+    matrix = scipy.sparse.csr_array((np.ones(len(sources), bool), (sources, targets)), (n, n))
+    return csgraph.connected_components(matrix, directed=False)[0]
+
+
+def _pairs_script(frame: Any) -> int:
+    codes, names = pd.factorize(pd.concat([frame["left"], frame["right"]]))
+    return _count(len(names), *codes.reshape(2, -1))
+
+
+def _keys_script(frame: Any, keys: list[str]) -> int:
+    rows, firsts = np.arange(len(frame)), []
+    for key in keys:
+        codes, values = pd.factorize(frame[key])
+        first = np.empty(len(values), np.int64)
+        first[codes[::-1]] = rows[::-1]
+        firsts.append(first[codes])
+    return _count(rows.size, np.tile(rows, len(keys)), np.concatenate(firsts))
+
+
+def by_splink(table: Any, threshold: float) -> Any:
+    """A table of `id` and `cluster_id`, for the columns of `matches`."""
+    from splink import DuckDBAPI
+    from splink.clustering import cluster_pairwise_predictions_at_threshold
+
+    database, edges = DuckDBAPI(), table.rename_columns(["id_l", "id_r", "match_probability"])
+    nodes = pa.table(
+        {"id": pa.chunked_array(table["left"].chunks + table["right"].chunks).unique()}
+    )
+    found = cluster_pairwise_predictions_at_threshold(
+        nodes, edges, database, "id", threshold_match_probability=threshold
+    )
+    return found.as_duckdbpyrelation().to_arrow_table()
+
+
+def _cluster_count(clusters: Any) -> int:
+    return len(clusters["cluster"].unique())
+
+
+def _row(call: str, table: str, ours: float, peer: str, theirs: float, least: float | None) -> Row:
+    row = {"call": call, "table": table, "ms": ours, "peer": peer, "peer ms": theirs}
+    return row | {"ratio": theirs / ours} | target(theirs / ours, least)
+
+
+def _speeds(settings: Settings) -> list[Row]:
+    rows, size = [], 10 * settings.n
+    for kind, least in _TIMES_FASTER.items():
+        table = matches(size, kind)
+        calls = [partial(gpuconn.cluster_pairs, table), partial(_pairs_script, table.to_pandas())]
+        if kind == "uuid":
+            calls.append(partial(gpuconn.Graph.from_named_edges, table["left"], table["right"]))
+        (ours, count, *_), (time, script, *building) = in_turn(list(calls), settings.repeats)
+        require_equal(_cluster_count(ours), count, f"the clusters of {kind} pairs")
+        rows.append(_row("cluster_pairs", f"{size:,} {kind}", time, "script", script, least))
+        rows += [
+            _row("from_named_edges", f"{size:,} {kind}", t, "script", script, 2) for t in building
+        ]
+    table, keys = buckets(2 * settings.n), [f"band{band}" for band in range(_BANDS)]
+    calls = [
+        partial(gpuconn.cluster_keys, table, keys, id="id"),
+        partial(_keys_script, table.to_pandas(), keys),
+    ]
+    (ours, count), (time, script) = in_turn(list(calls), settings.repeats)
+    require_equal(_cluster_count(ours), count, "the clusters of keys")
+    return [
+        *rows,
+        _row("cluster_keys", f"{len(table):,} of {_BANDS} bands", time, "script", script, 5),
+    ]
+
+
+def _beside_splink(settings: Settings) -> list[Row]:
+    if importlib.util.find_spec("splink") is None:
+        return []
+    table = matches(settings.n, "uuid")
+    call = partial(gpuconn.cluster_pairs, table, score="score", threshold=0.5)
+    ((ours,), (time,)), (theirs, peer) = (
+        in_turn([call], settings.repeats),
+        once(partial(by_splink, table, 0.5)),
+    )
+    require_equal(
+        _cluster_count(ours), len(theirs["cluster_id"].unique()), "the clusters, against Splink"
+    )
+    return [_row("cluster_pairs at 0.5", f"{settings.n:,} uuid", time, "Splink", peer, None)]
+
+
+def _memory(settings: Settings) -> list[Row]:
+    path, peaks = settings.scratch / "pairs.parquet", []
+    table = matches(2 * settings.n, "uuid", settings.n // 2)
+    for copies in (1, 10):
+        with pq.ParquetWriter(path, table.schema) as writer:
+            for _ in range(copies):
+                writer.write_table(table)
+        peaks.append(peak_bytes([sys.executable, "-m", "gpuconn", "cluster", str(path)]) / 2**20)
+    row = {
+        "call": "gpuconn cluster, peak MiB",
+        "table": f"{10 * len(table):,} uuid",
+        "MiB": peaks[1],
+    }
+    row |= {"peer": "a tenth of the rows", "peer MiB": peaks[0], "ratio": peaks[1] / peaks[0]}
+    return [row | target(peaks[1] / peaks[0], most=1.25)]
+
+
+def run(settings: Settings) -> list[Row]:
+    return [
+        *_speeds(settings),
+        *_beside_splink(settings),
+        *(_memory(settings) if sys.platform == "linux" else []),
+    ]
