@@ -23,7 +23,9 @@ def rows_of(table):
     if isinstance(table, pa.Table):
         return list(zip(*table.to_pydict().values(), strict=True))
     columns = (table[name] for name in getattr(table, "columns", table))
-    return list(zip(*(c.tolist() if hasattr(c, "tolist") else list(c) for c in columns), strict=True))
+    return list(
+        zip(*(c.tolist() if hasattr(c, "tolist") else list(c) for c in columns), strict=True)
+    )
 
 
 def in_batches(table, rows):

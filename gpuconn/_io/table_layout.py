@@ -155,7 +155,11 @@ def _has_header(source: Source, options: ReadOptions, rows: list[_Row]) -> bool:
     if wanted or known_ends(first, sure=True):
         return True
     columns = list(zip(*(cells for cells in below if len(cells) == len(first)), strict=True))
-    numeric = [i for i, column in enumerate(columns) if any(column) and all(map(_is_number, filter(None, column)))]
+    numeric = [
+        i
+        for i, column in enumerate(columns)
+        if any(column) and all(map(_is_number, filter(None, column)))
+    ]
     if len(first) > 2 and not first[0] and 0 in numeric:  # The index column that pandas writes.
         return True
     if any(_is_number(cell) for cell in first):

@@ -22,6 +22,9 @@ _MAX_DIRECT_SLOTS_PER_ID = 32  # of those that are known and those in the batch.
 _MAX_DIRECT_SLOTS = 1 << 24  # Beyond this many, at most an eighth of that.
 
 
+_Findings = tuple[Array, Array, Array]  # As the kernels' Findings.
+
+
 def too_many_ids() -> ValueError:
     return ValueError(f"there are too many distinct ids; the limit is {MAX_VERTICES:,}")
 
@@ -46,30 +49,33 @@ class Numbering(ABC):
 
     def _add_batch(self, batch: tuple[Any, ...], numbers: Array) -> None:
         run, size = self.run, numbers.size
-        slot_of = run.empty(size, np.uint32)
-        self._probe(batch, slot_of, numbers)
-        state = (self._table, slot_of)
-        firsts = bitmaps.mark(run, "mark_first_appearances", size, *state, numbers, size)
-        positions = run.empty(bitmaps.size(run, firsts))
+        slot_of, overtaken = run.empty(size, np.uint32), bitmaps.empty_bitmap(run, size)
+        self._probe(batch, (slot_of, numbers, overtaken))
+        firsts = bitmaps.mark(run, "mark_first_appearances", size, numbers, overtaken, size)
+        positions = bitmaps.members(run, firsts)
         if self.count + positions.size > MAX_VERTICES:
             raise too_many_ids()
-        if positions.size:
-            run.launch("number_new_ids", size, *state, size, firsts, self.count, numbers, positions)
+        if new := positions.size:
+            slots = (self._table.slots.view(np.uint32), self._table.slots.itemsize // 4, slot_of)
+            run.launch("number_new_ids", new, *slots, positions, new, self.count, numbers)
+            run.launch("number_repeats", size, *slots, size, numbers)
             self._store(batch, positions)
-            self.count += positions.size
+            self.count += new
 
     def _new_table(self, size: int) -> IdTable:
         return IdTable(self.run.full(size, -1, np.int64), size)
 
-    def _probe_by_hash(self, kind: str, batch: tuple[Any, ...], known: Any, *out: Array) -> None:
-        run, (slot_of, numbers) = self.run, out
+    def _probe_by_hash(
+        self, kind: str, batch: tuple[Any, ...], known: Any, found: _Findings
+    ) -> None:
+        run, (slot_of, numbers, _) = self.run, found
         size, old = numbers.size, self._table
         if self.count + size > old.size * _MAX_LOAD and old.size < _MAX_SLOTS:
             wanted = max(2 * old.size, int((self.count + size) / _MAX_LOAD) + 1)
             self._table = self._new_table(min(wanted, _MAX_SLOTS))
             run.launch("rehash_ids", old.size, old, self._table)
         run.launch(f"hash_{kind}", size, *batch, size, self._salt, _HASH_MASK, slot_of)
-        run.launch(f"probe_{kind}", size, *batch, size, known, self._table, slot_of, numbers)
+        run.launch(f"probe_{kind}", size, *batch, size, known, self._table, *found)
 
     @abstractmethod
     def _length(self, column: Any) -> int: ...
@@ -78,7 +84,7 @@ class Numbering(ABC):
     def _slice(self, column: Any, start: int, stop: int) -> Any: ...
 
     @abstractmethod
-    def _probe(self, batch: tuple[Any, ...], slot_of: Array, numbers: Array) -> None: ...
+    def _probe(self, batch: tuple[Any, ...], found: _Findings) -> None: ...
 
     @abstractmethod
     def _store(self, batch: tuple[Any, ...], positions: Array) -> None: ...
@@ -121,14 +127,14 @@ class IntegerNumbering(Numbering):
     def _slice(self, column: Array, start: int, stop: int) -> Array:
         return column[start:stop]
 
-    def _probe(self, batch: tuple[Any, ...], slot_of: Array, numbers: Array) -> None:
+    def _probe(self, batch: tuple[Any, ...], found: _Findings) -> None:
         if self._direct is not None:
-            self._cover(*id_range(self.run, *batch[: 1 + batch[2]]), numbers.size)
+            self._cover(*id_range(self.run, *batch[: 1 + batch[2]]), found[0].size)
         if self._direct is None:
-            self._probe_by_hash("integers", batch, self._ids.room, slot_of, numbers)
+            self._probe_by_hash("integers", batch, self._ids.room, found)
         else:
-            state = (self._direct.start, self._table, slot_of, numbers)
-            self.run.launch("probe_close_integers", numbers.size, *batch, numbers.size, *state)
+            size, state = found[0].size, (self._direct.start, self._table.slots, *found)
+            self.run.launch("probe_close_integers", size, *batch, size, *state)
 
     def _cover(self, lowest: int, highest: int, batch_size: int) -> None:
         """Widen the direct table to these ids, with room to spare; or leave it for hashing."""
@@ -140,8 +146,10 @@ class IntegerNumbering(Numbering):
         stop = old.stop if highest < old.stop else highest + 1 + spare
         allowed = _MAX_DIRECT_SLOTS_PER_ID * (self.count + batch_size)
         if stop - start <= min(max(allowed // 8, min(allowed, _MAX_DIRECT_SLOTS)), _MAX_SLOTS):
-            self._direct, self._table = range(start, stop), self._new_table(stop - start)
-            self._table.slots[old.start - start : old.stop - start] = slots
+            self._direct = range(start, stop)
+            self._table = IdTable(self.run.full(stop - start, 2**32 - 1, np.uint32), stop - start)
+            if old:
+                self._table.slots[old.start - start : old.stop - start] = slots
             return
         known, self._direct, self.count = self.ids, None, 0
         self._ids, self._table = GrowingArray(self.run, np.int64), self._new_table(0)
@@ -186,8 +194,8 @@ class TextNumbering(Numbering):
     def _slice(self, column: Text, start: int, stop: int) -> Text:
         return column._replace(offsets=column.offsets[start : stop + 1])
 
-    def _probe(self, batch: tuple[Any, ...], slot_of: Array, numbers: Array) -> None:
-        self._probe_by_hash("text", batch, self.ids, slot_of, numbers)
+    def _probe(self, batch: tuple[Any, ...], found: _Findings) -> None:
+        self._probe_by_hash("text", batch, self.ids, found)
 
     def _store(self, batch: tuple[Any, ...], positions: Array) -> None:
         count, held = positions.size, self._bytes.values.size

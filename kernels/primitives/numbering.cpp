@@ -22,8 +22,8 @@ struct TextIds {
   DEVICE std::string_view stored(u32 number) const { return text_at(known, number); }
   DEVICE void prefetch_place(u32 number) const { prefetch(known.offsets + number); }
   DEVICE void prefetch_id(u32 number) const {
-    const u8* bytes = known.bytes + known.offsets[number];
-    prefetch(bytes), prefetch(bytes + 32);
+    prefetch(known.bytes + known.offsets[number]);
+    prefetch(known.bytes + known.offsets[number + (number != 0)] - (number != 0));
   }
 };
 
@@ -61,8 +61,8 @@ extern "C" __global__ void hash_text(Text first, Text second, int shift, i64 cou
 }
 
 extern "C" __global__ void probe_text(Text first, Text second, int shift, i64 count, Text known,
-                                      IdTable table, u32* slot_of, int* numbers) {
-  probe_ids(table, TextIds{first, second, shift, known}, count, slot_of, numbers);
+                                      IdTable table, u32* slot_of, int* numbers, u32* overtaken) {
+  probe_ids(table, TextIds{first, second, shift, known}, count, {slot_of, numbers, overtaken});
 }
 
 // Without `bytes` it gives the lengths, in the place of the ends.
@@ -76,12 +76,18 @@ extern "C" __global__ void store_text(Text first, Text second, int shift, const 
         if (bytes == nullptr) return void(ends[k] = id.size());
         std::copy(id.begin(), id.end(), reinterpret_cast<char*>(bytes) + ends[k] - id.size());
       },
-      [&](i64 k) { prefetch(ids.in_batch(positions[k - PREFETCH_ITEMS / 2]).data()); });
+      [&](i64 k) {
+        const u32 later = positions[k];
+        prefetch((later & shift ? second : first).offsets + (later >> shift));
+        if (bytes == nullptr) return;
+        const std::string_view id = ids.in_batch(positions[k - PREFETCH_ITEMS / 2]);
+        prefetch(id.data()), prefetch(id.data() + id.size());
+      });
 }
 
 extern "C" __global__ void find_least_text(Text ids, const int* root, i64 n, int* least) {
-  find_least_members(root, n, least,
-                     [&](int a, int b) { return text_at(ids, a) < text_at(ids, b); });
+  const auto is_less = [&](int a, int b) { return text_at(ids, a) < text_at(ids, b); };
+  find_least_members(root, n, least, TextIds{{}, {}, 0, ids}, is_less);
 }
 
 // Puts distinct ids in ascending order: a multikey sort, which reads seven bytes of each id at a

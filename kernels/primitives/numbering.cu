@@ -35,57 +35,49 @@ extern "C" __global__ void hash_integers(const i64* first, const i64* second, in
 
 extern "C" __global__ void probe_integers(const i64* first, const i64* second, int shift, i64 count,
                                           const i64* known, IdTable table, u32* slot_of,
-                                          int* numbers) {
-  probe_ids(table, IntegerIds{first, second, shift, known}, count, slot_of, numbers);
+                                          int* numbers, u32* overtaken) {
+  probe_ids(table, IntegerIds{first, second, shift, known}, count, {slot_of, numbers, overtaken});
 }
 
-// The same for ids so close together that each has the slot id - lowest to itself.
+// The same for ids so close together that each has the slot id - lowest, with no hash, to itself.
 extern "C" __global__ void probe_close_integers(const i64* first, const i64* second, int shift,
-                                                i64 count, i64 lowest, IdTable table, u32* slot_of,
-                                                int* numbers) {
+                                                i64 count, i64 lowest, u32* slots, u32* slot_of,
+                                                int* numbers, u32* overtaken) {
   const IntegerIds ids{first, second, shift, nullptr};
+  const Findings found{slot_of, numbers, overtaken};
   const auto slot = [&](i64 i) { return u32(ids.in_batch(u32(i)) - lowest); };
   for_each_index(
       count,
       [&](i64 i) {
-        u64* const word = slots_of(table) + slot(i);
-        const u64 held = load(word);
+        const u32 held = load(slots + slot(i));
+        if (held < PENDING) return void(numbers[i] = int(held));
         slot_of[i] = slot(i);
-        numbers[i] = held < PENDING ? int(held) : NONE;
-        if (held >= PENDING) atomic_min(word, u64(PENDING | u32(i)));
+        found.contest(slots + slot(i), held, PENDING | u32(i), i);
       },
-      [&](i64 i) { prefetch(table.slots + slot(i)); });
+      [&](i64 i) { prefetch(slots + slot(i)); });
 }
 
-extern "C" __global__ void mark_first_appearances(IdTable table, const u32* slot_of,
-                                                  const int* numbers, i64 count, RankedSet firsts) {
-  mark_each(count, firsts, [&](i64 i) {
-    if (const i64 later = i + PREFETCH_ITEMS; later < count) {
-      prefetch(table.slots + (numbers[later] == NONE ? slot_of[later] : 0));
-    }
-    const u32 value = u32(table.slots[numbers[i] == NONE ? slot_of[i] : 0]);
-    return (numbers[i] == NONE) & (value == (PENDING | u32(i)));
-  });
+extern "C" __global__ void mark_first_appearances(const int* numbers, const u32* overtaken,
+                                                  i64 count, RankedSet firsts) {
+  mark_each(count, firsts,
+            [&](i64 i) { return (numbers[i] == FIRST_SO_FAR) & !has_bit(overtaken, i); });
 }
 
-// A repeat of a new id finds either the first's position or, later, its number: both serve.
-extern "C" __global__ void number_new_ids(IdTable table, const u32* slot_of, i64 count,
-                                          RankedSet firsts, int known, int* numbers,
-                                          int* positions) {
+// A slot's number is its first 32 bits, and slots are `stride` such words apart.
+extern "C" __global__ void number_new_ids(u32* slots, i64 stride, const u32* slot_of,
+                                          const int* positions, i64 count, int known,
+                                          int* numbers) {
+  const auto slot = [&](i64 k) { return slots + stride * slot_of[positions[k]]; };
   for_each_index(
-      count,
-      [&](i64 i) {
-        if (numbers[i] != NONE) return;
-        u64* const word = slots_of(table) + slot_of[i];
-        const u64 held = load(word);
-        if (u32(held) < PENDING) return void(numbers[i] = int(held));
-        const int rank = int(firsts.rank(u32(held) - PENDING));
-        numbers[i] = known + rank;
-        if (u32(held) - PENDING != i) return;
-        store(word, held >> 32 << 32 | u32(known + rank));
-        positions[rank] = int(i);
-      },
-      [&](i64 i) { prefetch(table.slots + (numbers[i] == NONE ? slot_of[i] : 0)); });
+      count, [&](i64 k) { *slot(k) = numbers[positions[k]] = known + int(k); },
+      [&](i64 k) { prefetch_to_write(slot(k)); });
+}
+
+extern "C" __global__ void number_repeats(const u32* slots, i64 stride, const u32* slot_of,
+                                          i64 count, int* numbers) {
+  for_each_index(count, [&](i64 i) {
+    if (numbers[i] < 0) numbers[i] = int(slots[stride * slot_of[i]]);
+  });
 }
 
 extern "C" __global__ void store_integers(const i64* first, const i64* second, int shift,
@@ -107,6 +99,6 @@ extern "C" __global__ void rehash_ids(IdTable old, IdTable table) {
 // `flip` is the top bit if the ids are unsigned, and otherwise 0.
 extern "C" __global__ void find_least_integers(const i64* ids, i64 flip, const int* root, i64 n,
                                                int* least) {
-  find_least_members(root, n, least,
-                     [&](int a, int b) { return (ids[a] ^ flip) < (ids[b] ^ flip); });
+  const auto is_less = [&](int a, int b) { return (ids[a] ^ flip) < (ids[b] ^ flip); };
+  find_least_members(root, n, least, IntegerIds{nullptr, nullptr, 0, ids}, is_less);
 }

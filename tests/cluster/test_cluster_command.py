@@ -31,7 +31,9 @@ def test_pairs_with_records(command, device):
 
 
 def test_keys(command):
-    done = command(*["cluster", "people.csv", "--key", "email", "--key", "phone", "--id", "key", "-o", "-"])
+    done = command(
+        *["cluster", "people.csv", "--key", "email", "--key", "phone", "--id", "key", "-o", "-"]
+    )
     assert done.stdout == "id,cluster,size\nf,f,1\ne,c,3\nd,c,3\nc,c,3\nb,b,1\na,a,1\n"
     assert "3 in 'c'" in done.stderr
 

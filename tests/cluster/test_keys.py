@@ -18,7 +18,9 @@ ROW = st.tuples(
     st.none() | st.integers(0, 20),
     st.none() | st.lists(st.none() | st.integers(0, 40).map(lambda key: key << 50), max_size=3),
 )
-SCHEMA = pa.schema({"id": "int64", "email": "string", "phone": "int32", "bands": pa.list_(pa.int64())})
+SCHEMA = pa.schema(
+    {"id": "int64", "email": "string", "phone": "int32", "bands": pa.list_(pa.int64())}
+)
 
 
 def keys_of(row):

@@ -169,7 +169,7 @@ def test_verify_and_check_can_fail(command, monkeypatch):
     monkeypatch.setattr("gpuconn._cli.tools.gpu_count", lambda: 0)
     done = command("devices", "--check")
     assert done.returncode == 2
-    assert "FAILED scc auto: wrong answer" in done.stdout
+    assert "FAILED scc auto, on wheels: wrong answer" in done.stdout
 
 
 def test_devices_check_passes_on_every_device(command):
