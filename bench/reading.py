@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from gpuconn._io.shapes import uniform
-from gpuconn._io.write_table import write_rows
+from gpuconn._io.writing.table import write_rows
 
 from .report import Row, Settings, target
 from .timing import in_turn, require_equal

@@ -22,9 +22,11 @@ def _edge_pattern(csgraph: Any) -> Any:
         return csgraph
     if isinstance(csgraph, np.ma.MaskedArray):
         return ~np.ma.getmaskarray(csgraph)
-    dense = as_array(csgraph) if is_on_gpu(csgraph) else np.asarray(csgraph, dtype=np.float64)
+    dense = as_array(csgraph) if is_on_gpu(csgraph) else np.asarray(csgraph)
     device = device_of(dense)
     with device.activate():
+        if dense.dtype.kind == "c":
+            return device.xp.isfinite(dense) & (dense != 0)
         values = dense.astype(np.float64, copy=False)
         return device.xp.isfinite(values) & (abs(values) > _NULL_TOLERANCE)
 

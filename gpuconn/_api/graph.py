@@ -150,7 +150,8 @@ class Graph:
         """The graph of a square SciPy or CuPy sparse matrix, or of a dense array.
 
         Every stored entry of a sparse matrix is an edge, even a zero, except for the zeros that
-        pad BSR and DIA. In a dense array the entries that are not zero are the edges.
+        pad BSR and DIA. In a dense array the entries that are not zero are the edges. A
+        pandas frame's columns are matched to its rows by their labels, which become the names.
 
         Examples
         --------
@@ -158,6 +159,11 @@ class Graph:
         1
         """
         layout, first, second, n = matrices.edges_of(a)
+        if (labels := matrices.labels_of(a)) is not None:
+            second = matrices.row_of_each_column(*labels)[second]
+            graph = cls.from_edges(first, second, n, directed, device=device)
+            graph._names = _placed_names(naming.of_labels(labels[0]), graph._device)
+            return graph
         if layout == "coo":
             return cls.from_edges(first, second, n, directed, device=device)
         graph = cls.from_csr(first, second, directed, device=device)

@@ -97,6 +97,13 @@ def as_column(values: Any, name: str) -> Any:
         return validate.integer_vector(numbers, name)
 
 
+def of_labels(labels: list[Any]) -> NDArray[Any]:
+    """Integers if they all are such, and otherwise as they are."""
+    if all(type(label) is int and abs(label) < 2**63 for label in labels):
+        return np.array(labels, np.int64)
+    return np.fromiter(labels, object, len(labels))
+
+
 def _is_text(column: Any) -> bool:
     return hasattr(column, "chunks")
 
@@ -138,8 +145,12 @@ class NameColumns:
         kinds = {name: _is_text(column) for name, column in self._columns.items() if len(column)}
         self._is_text = any(kinds.values())
         if self._is_text and not all(kinds.values()):
+            numeric = " and ".join(name for name, is_text in kinds.items() if not is_text)
             held = ", ".join(f"{n} {'text' if t else 'numbers'}" for n, t in kinds.items())
-            raise TypeError(f"names must be all text or all numbers, but they are: {held}")
+            raise TypeError(
+                f"names must be all text or all numbers, but they are: {held}; "
+                f"convert {numeric} to text, as with astype(str)"
+            )
         self.home = CPU if self._is_text else common_device(**self._columns)
 
     def number(self, run: Run) -> tuple[Array, Array, Array]:

@@ -11,6 +11,8 @@ from .. import __version__
 from . import cluster, decompose, tools
 from .errors import ERROR_STATUS, EXPECTED_ERRORS, describe, say
 
+_ENDING_SIGNALS = (signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU)
+
 
 @click.group(
     commands=[*decompose.COMMANDS, *tools.COMMANDS, cluster.cluster],
@@ -52,6 +54,8 @@ def _run() -> int:
 
 
 def main() -> NoReturn:
-    # As an exception, termination lets a half-written output be removed.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    # As an exception, a signal lets a half-written output be removed. nohup's choice stands.
+    for number in _ENDING_SIGNALS:
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda number, _: sys.exit(128 + number))
     sys.exit(_run())

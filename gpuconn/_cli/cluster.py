@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 import click
 import numpy as np
 
-from .._io.formats import input_files
-from .._io.write_table import TABLE_SUFFIXES, as_written, write_table
+from .._io.arrow_types import as_written
+from .._io.model import distinct_notes
+from .._io.writing.table import TABLE_SUFFIXES, write_table
 from . import options
 from .errors import note
-from .job import Flags, check_outputs, print_summary, progress_bar, read_options
+from .job import Flags, check_outputs, output_of, print_summary, progress_bar, read_options
 
 if TYPE_CHECKING:
     from .._cluster.clustering import Clustering
@@ -100,19 +101,16 @@ def cluster(**flags: Any) -> None:
     if flags["keys"] and (given := [name for name in _PAIR_FLAGS if flags[name]]):
         flag = given[0].replace("thresholds", "threshold")
         raise click.UsageError(f"--{flag} is for a table of pairs, and --key for one of records")
-    paths = (path for path in (flags["file"], flags["records"]) if path is not None)
-    check_outputs(
-        flags, TABLE_SUFFIXES, [name for path in paths for name in input_files(path, None)]
-    )
+    check_outputs(flags, TABLE_SUFFIXES)
     notes: list[str] = []
     started = time.perf_counter()
     found = _cluster(flags, notes)
     seconds = round(time.perf_counter() - started, 6)
-    for text in dict.fromkeys(notes):
+    for text in distinct_notes(notes):
         note(text)
     if flags["output"] is not None:
         write_table(
-            flags["output"], dict(zip(found.table.column_names, found.table.columns, strict=True))
+            output_of(flags), dict(zip(found.table.column_names, found.table.columns, strict=True))
         )
     levels = {suffix: _largest(found, suffix) for suffix in found.sizes}
     titles = {suffix: suffix.replace("_", " at ") for suffix in levels}

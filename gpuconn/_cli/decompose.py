@@ -12,11 +12,10 @@ from .._api.graph import Graph
 from .._api.results import Components, Stats
 from .._devices import CPU, Progress
 from .._devices.arrays import move
-from .._io.write_graph import GRAPH_SUFFIXES, own_ids, write_graph
-from .._io.write_table import TABLE_SUFFIXES, Columns, write_table
+from .._io.writing.graph import GRAPH_SUFFIXES, own_ids
+from .._io.writing.table import TABLE_SUFFIXES, Columns, write_table
 from . import options
-from .errors import note
-from .job import Flags, Job
+from .job import Flags, Job, output_of
 
 _SIZES_SHOWN = 5
 
@@ -27,7 +26,7 @@ def _on_host(function: Callable[..., Any], *arguments: Any) -> Callable[[Graph, 
 
 def _write(job: Job, columns: Callable[[], Columns]) -> None:
     if job.flags["output"] is not None:
-        write_table(job.flags["output"], columns())
+        write_table(output_of(job.flags), columns())
 
 
 def _edge_columns(job: Job, edges: NDArray[Any]) -> Columns:
@@ -58,7 +57,7 @@ def _finish_sizes(job: Job, title: str, unit: str, sizes: NDArray[Any], stats: S
 def _decompose(
     flags: Flags, connection: str, function: Callable[..., Components], **keywords: Any
 ) -> None:
-    job = Job(flags, TABLE_SUFFIXES)
+    job = Job(flags, TABLE_SUFFIXES, connection != "strong")
     result = job.solve(
         lambda g, progress: function(g, progress=progress, **keywords).to("cpu"), connection
     )
@@ -179,7 +178,7 @@ def is_connected(connection: str, **flags: Any) -> int:
 
     Example: gpuconn is-connected web.txt --connection strong
     """
-    job = Job(flags)
+    job = Job(flags, ignores_direction=connection != "strong")
     answer = job.solve(
         lambda g, progress: queries.is_connected(g, connection, progress=progress), connection
     )
@@ -195,16 +194,17 @@ def is_connected(connection: str, **flags: Any) -> int:
 @click.option(
     "-o", "--output", metavar="FILE", help=f"Write its graph as one of {', '.join(GRAPH_SUFFIXES)}."
 )
+@options.graph_output
 @options.graph_input
 def largest(connection: str, **flags: Any) -> None:
     """The component with most vertices, as a graph.
 
     Example: gpuconn largest web.txt.gz --connection strong -o core.parquet
     """
-    job = Job(flags, GRAPH_SUFFIXES)
+    job = Job(flags, GRAPH_SUFFIXES, connection != "strong" and flags["output"] is None)
     vertices = job.solve(_on_host(queries.largest_component, connection), connection)
     if flags["output"] is not None:
-        write_graph(flags["output"], job.graph.subgraph(vertices), note)
+        job.write_graph(vertices)
     lines = {"connection": connection, "largest": f"{vertices.size:,} vertices"}
     job.finish(
         lines,

@@ -13,9 +13,12 @@ from .._algorithms import KERNEL_FILES
 from .._api.graph import Graph
 from .._devices import Progress
 from .._devices.choice import named, on_device
-from .._io.formats import input_files, read_graph
-from .._io.model import ReadOptions
-from .._io.output import check_destination
+from .._io.inputs import as_table, input_files, open_input, read_table, read_whole
+from .._io.model import ReadOptions, distinct_notes
+from .._io.writing.graph import EDGE_LIST_SUFFIXES, own_ids, write_graph
+from .._io.writing.output import check_destination
+from .._io.writing.rows import write_whole_rows
+from .._io.writing.table import Output
 from .errors import note
 
 T = TypeVar("T")
@@ -31,6 +34,19 @@ def read_options(flags: Flags, notes: list[str]) -> ReadOptions:
     names = {field.name for field in dataclasses.fields(ReadOptions)} - {"device"}
     given = {name: value for name, value in flags.items() if name in names}
     return ReadOptions(notes.append, directed=not flags.get("undirected"), **given)
+
+
+def input_paths(flags: Flags) -> list[str]:
+    paths = (flags["file"], flags.get("targets_file"), *flags.get("more_files", ()))
+    return [path for path in paths if path is not None]
+
+
+def all_inputs(flags: Flags) -> list[str]:
+    return input_files(*input_paths(flags), flags.get("vertices"), flags.get("records"))
+
+
+def output_of(flags: Flags) -> Output:
+    return Output(flags["output"], note, flags.get("formula_guard", True))
 
 
 @contextlib.contextmanager
@@ -78,9 +94,10 @@ def print_summary(
         print(f"{key:{width}}  {value}", file=stream)
 
 
-def check_outputs(flags: Flags, suffixes: Sequence[str], inputs: Sequence[str]) -> None:
+def check_outputs(flags: Flags, suffixes: Sequence[str]) -> None:
     """Set the threads, and refuse before a long read what would fail after it."""
     use_threads(flags["threads"])
+    inputs = all_inputs(flags)
     if flags.get("output") is not None:
         check_destination(flags["output"], suffixes, inputs)
     if flags.get("plot") is not None:
@@ -94,21 +111,29 @@ def check_outputs(flags: Flags, suffixes: Sequence[str], inputs: Sequence[str]) 
 class Job:
     """Reads the graph as it is made. `graph` stays on the CPU."""
 
-    def __init__(self, flags: Flags, output_suffixes: Sequence[str] = ()) -> None:
-        self.flags = flags
-        check_outputs(flags, output_suffixes, input_files(flags["file"], flags["targets_file"]))
+    def __init__(
+        self, flags: Flags, output_suffixes: Sequence[str] = (), ignores_direction: bool = True
+    ) -> None:
+        self.flags, keeps_columns = flags, flags.get("keep_columns")
+        if keeps_columns and flags["output"] is None:
+            raise ValueError("--keep-columns needs -o, to say where the rows go")
+        check_outputs(flags, EDGE_LIST_SUFFIXES if keeps_columns else output_suffixes)
         notes: list[str] = []
-        started = time.perf_counter()
+        options = read_options(flags | {"ignores_direction": ignores_direction}, notes)
+        started, edges = time.perf_counter(), None
         with progress_bar("reading"):
-            self.graph = read_graph(
-                flags["file"], flags["targets_file"], read_options(flags, notes)
-            )
+            opened = open_input(input_paths(flags), options)
+            if keeps_columns:
+                self._table = as_table(opened, "--keep-columns is for tables")
+                self._edges = edges = read_table(self._table, options)
+            self.graph = read_whole(opened, options, edges)
+        self._left_out = options.left_out
         self.facts: dict[str, Any] = {
             "vertices": self.graph.num_vertices,
             "edges": self.graph.num_edges,
             "read_seconds": round(time.perf_counter() - started, 6),
         }
-        for text in notes:
+        for text in distinct_notes(notes):
             note(text)
 
     def solve(self, function: Callable[[Graph, Progress | None], T], connection: str) -> T:
@@ -129,6 +154,17 @@ class Job:
             )
         self.facts["solve_seconds"] = round(time.perf_counter() - started, 6)
         return result
+
+    def write_graph(self, vertices: Any = None) -> None:
+        """All of it, or these vertices with the edges among them."""
+        output = output_of(self.flags)
+        if self.flags["keep_columns"]:
+            ids = None if vertices is None else own_ids(self.graph, vertices)
+            return write_whole_rows(output, self._table, self._edges, ids)
+        write_graph(output, self.graph if vertices is None else self.graph.subgraph(vertices))
+        for what in self._left_out:
+            hint = "; --keep-columns copies whole rows to a table" if "column" in what else ""
+            note(f"{output.path}: it has the edges alone, without {what}{hint}")
 
     def finish(self, lines: dict[str, str], **facts: Any) -> None:
         print_summary(self.flags, self.facts | facts, lines)

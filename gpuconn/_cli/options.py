@@ -40,6 +40,13 @@ table_reading = _all(
         "--delimiter", metavar="CHAR", help="One character, 'tab', or 'space' for runs of blanks."
     ),
     click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1250."),
+    click.option(
+        "--comments/--no-comments",
+        default=None,
+        help="Whether every line that begins with # or % is a comment.",
+    ),
+    click.option("--quotes/--no-quotes", default=None, help='Whether " encloses a cell.'),
+    click.option("--member", metavar="NAME", help="The file in an archive, or a workbook's sheet."),
 )
 reading = _all(
     table_reading,
@@ -52,6 +59,9 @@ reading = _all(
         type=click.IntRange(0, MAX_VERTICES),
         metavar="N",
         help="Take an edge list's ids as positions from 0 to N - 1, not as names.",
+    ),
+    click.option(
+        "--vertices", metavar="FILE", help="All the vertices, so that isolated ones count."
     ),
     click.option("--drop-zeros", is_flag=True, help="Leave out a matrix's stored zeros."),
 )
@@ -69,17 +79,32 @@ device = click.option(
 )
 graph_input = _all(
     click.argument("file"),
-    click.argument("targets_file", required=False),
+    click.argument("targets_file", required=False, metavar=""),
+    click.argument("more_files", nargs=-1, metavar="[FILE]..."),
     as_json,
     device,
     threads,
     reading,
 )
-table_output = click.option(
-    "-o",
-    "--output",
-    metavar="FILE",
-    help="Write the result as .csv, .tsv, .parquet or .npy; - is CSV on standard output.",
+formula_guard = click.option(
+    "--formula-guard/--no-formula-guard",
+    default=True,
+    help="In CSV and TSV, put ' before text that a spreadsheet would run. [default: on]",
+)
+table_output = _all(
+    click.option(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="Write the result as .csv, .tsv, .parquet or .npy; - is CSV on standard output.",
+    ),
+    formula_guard,
+)
+graph_output = _all(
+    click.option(
+        "--keep-columns", is_flag=True, help="From a table to a table, copy the rows whole."
+    ),
+    formula_guard,
 )
 plot = click.option("--plot", metavar="FILE.png", help="Draw the distribution of the sizes.")
 connection = click.option(

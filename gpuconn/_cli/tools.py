@@ -1,6 +1,7 @@
 """The commands that make graph files, or look at the machine."""
 
 import json
+import os
 import platform
 from typing import Any
 
@@ -13,17 +14,18 @@ from .._devices.driver import gpu_count, versions
 from .._devices.threads import thread_count
 from .._io import shapes
 from .._io.model import check_memory
-from .._io.output import check_destination
-from .._io.write_graph import GRAPH_SUFFIXES, write_graph
+from .._io.writing.graph import EDGE_LIST_SUFFIXES, GRAPH_SUFFIXES, write_graph
+from .._io.writing.output import check_destination, suffix_of
 from . import options
-from .errors import ERROR_STATUS, note
-from .job import Job, print_summary, use_threads
+from .errors import ERROR_STATUS
+from .job import Job, output_of, print_summary, use_threads
 
 
 @click.command(
     epilog=f"OUT ends in one of {', '.join(GRAPH_SUFFIXES)}; - is CSV on standard output."
 )
-@click.argument("paths", nargs=-1, metavar="FILE [TARGETS_FILE] OUT")
+@click.argument("paths", nargs=-1, metavar="FILE... OUT")
+@options.graph_output
 @options.as_json
 @options.threads
 @options.reading
@@ -32,15 +34,19 @@ def convert(paths: tuple[str, ...], **flags: Any) -> None:
 
     Example: gpuconn convert web.txt.gz web.parquet
     """
-    if len(paths) not in (2, 3):
-        raise click.UsageError("convert takes FILE [TARGETS_FILE] OUT")
-    flags |= {
-        "file": paths[0],
-        "targets_file": paths[1] if paths[2:] else None,
-        "output": paths[-1],
-    }
-    job = Job(flags, GRAPH_SUFFIXES)
-    write_graph(paths[-1], job.graph, note)
+    if len(paths) < 2:
+        raise click.UsageError("convert takes FILE... OUT")
+    first, *more, output = paths
+    # As after `convert *.csv`. Two .npy files may be a pair of arrays.
+    is_alike = more and suffix_of(output) == suffix_of(more[-1]) != ".npy"
+    if (
+        is_alike
+        and suffix_of(first) == suffix_of(output) in EDGE_LIST_SUFFIXES
+        and os.path.exists(output)
+    ):
+        raise ValueError(f"{output}: it exists, and may be meant as an input; remove it first")
+    job = Job(flags | {"file": first, "more_files": more, "output": output}, GRAPH_SUFFIXES, False)
+    job.write_graph()
     job.finish({})
 
 
@@ -60,7 +66,7 @@ def generate(shape: str, n: int, seed: int, **flags: Any) -> None:
     check_destination(flags["output"], GRAPH_SUFFIXES, [])
     check_memory(shape, f"{n:,} vertices", n * shapes.BYTES_PER_VERTEX[shape])
     graph = shapes.generate(shape, n, seed)
-    write_graph(flags["output"], graph, note)
+    write_graph(output_of(flags), graph)
     print_summary(flags, {"vertices": graph.num_vertices, "edges": graph.num_edges}, {})
 
 

@@ -10,13 +10,14 @@ from .._algorithms.wcc.clusters import RecordSets
 from .._devices import CPU, MAX_VERTICES, Array, Progress, Run
 from .._devices.arrays import move
 from .._devices.choice import on_device
+from .._io.arrow_types import family_of
 from .._io.columns import ID_NAMES
 from .._io.model import FileError, ReadOptions
-from .._io.table import Table
+from .._io.tables.table import Table
 from .._primitives import labels
 from .._primitives.growing import GrowingArray
 from .frames import as_table
-from .ids import Ids, NotIntegersError, family_of
+from .ids import Ids, NotIntegersError
 from .keys import KeyColumn
 from .scores import passing, thresholds_of
 

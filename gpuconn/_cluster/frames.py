@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from .._devices.arrays import as_array, common_device, is_on_gpu
+from .._io.inputs import open_table
 from .._io.model import FileError, ReadOptions
-from .._io.table import Table
-from .._io.table_files import ROWS_PER_BATCH, open_table
+from .._io.tables.table import ROWS_PER_BATCH, Table
 
 
 def _is_instance(value: Any, module: str, name: str) -> bool:

@@ -7,7 +7,9 @@ from .._devices import Progress
 
 
 def _warn(notes: list[str]) -> None:
-    for note in dict.fromkeys(notes):
+    from .._io.model import distinct_notes
+
+    for note in distinct_notes(notes):
         warnings.warn(note, stacklevel=3)
 
 

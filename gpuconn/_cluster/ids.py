@@ -4,17 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from .._api.names import inexact_float
 from .._devices import CPU, Array, Run
 from .._devices.arrays import device_of, is_on_gpu, move
-from .._io.edge_list import text_ids_note
-from .._io.scanner import shown
-from .._io.table import Table
-from .._io.tokenizer import parse_integers
+from .._io.arrow_types import decoded, family_of, value_type
+from .._io.model import shown
+from .._io.tables.ids import check_filled, text_ids_note, whole_floats
+from .._io.tables.table import Table
+from .._io.text.tokenizer import parse_integers
 from .._primitives import labels, text, validate
 from .._primitives.numbering import IntegerNumbering, TextNumbering
 
-_NULL = "is null; drop or fill the rows without an id"
 _MAX_NARROW_DIGITS = 18  # Of a decimal that is sure to fit an int64.
 
 
@@ -23,39 +22,6 @@ class NotIntegersError(Exception):
 
     def __init__(self, note: str | None) -> None:
         self.note = note
-
-
-def value_type(kind: Any) -> Any:
-    import pyarrow as pa
-
-    return kind.value_type if pa.types.is_dictionary(kind) else kind
-
-
-def decoded(values: Any) -> Any:
-    """Without the dictionary of a categorical."""
-    import pyarrow as pa
-
-    if not isinstance(values, pa.DictionaryArray):
-        return values
-    categories = values.dictionary
-    if "view" in str(categories.type):  # Arrow cannot take from those.
-        categories = categories.cast(
-            "large_string" if "string" in str(categories.type) else "large_binary"
-        )
-    return categories.take(values.indices)
-
-
-def family_of(kind: Any) -> str | None:
-    """Ids can be compared within a family."""
-    import pyarrow as pa
-
-    kind = value_type(kind)
-    if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind):
-        return "numbers"
-    if kind == pa.uuid():
-        return "UUIDs"
-    name = str(kind).partition("<")[0]
-    return "text" if "string" in name else "bytes" if "binary" in name else None
 
 
 def _promoted(first: Any, second: Any) -> Any:
@@ -172,7 +138,6 @@ class Ids:
 
     def _encode(self, table: Table, column: int, values: Any) -> Any:
         import pyarrow as pa
-        import pyarrow.compute as pc
 
         if is_on_gpu(values):
             if values.ndim != 1:
@@ -180,8 +145,7 @@ class Ids:
             self._meet(table, column, pa.from_numpy_dtype(values.dtype))
             return self._integers(table, column, values)
         values = decoded(values)
-        if values.null_count:
-            raise table.error(column, pc.index(values.is_null(), True).as_py(), _NULL)
+        check_filled(table, column, values)
         if table.is_untyped:
             values = self._typed(table, column, values)
         self._meet(table, column, values.type)
@@ -193,10 +157,7 @@ class Ids:
 
     def _typed(self, table: Table, column: int, cells: Any) -> Any:
         import pyarrow as pa
-        import pyarrow.compute as pc
 
-        if (row := pc.index(pc.binary_length(cells), 0).as_py()) >= 0:
-            raise table.error(column, row, "is empty; drop or fill the rows without an id")
         if self._as_text:
             return cells
         found = parse_integers(cells)
@@ -233,7 +194,7 @@ class Ids:
 
         kind = pa.decimal128(38) if self._is_wide else pa.int64()
         if pa.types.is_floating(values.type):
-            values = pa.array(self._whole_floats(table, column, values.to_numpy()))
+            values = pa.array(whole_floats(table, column, values.to_numpy()))
         try:
             whole = values.cast(kind)
         except pa.ArrowInvalid:
@@ -246,16 +207,11 @@ class Ids:
             return text.from_arrow(_sortable(whole))
         return self._integers(table, column, whole.to_numpy())
 
-    def _whole_floats(self, table: Table, column: int, values: Array) -> Array:
-        if (fault := inexact_float(values)) is not None:
-            raise table.error(column, fault[0], fault[1] or _NULL)
-        return values.astype(np.int64)
-
     def _integers(self, table: Table, column: int, values: Array) -> Array:
         """As int64, in which those of 2^63 or more wrap round."""
         with device_of(values).activate():
             if values.dtype.kind == "f":
-                values = self._whole_floats(table, column, values)
+                values = whole_floats(table, column, values)
             is_unsigned = values.dtype == np.uint64
             signed = values.view(np.int64) if is_unsigned else values
             if not (self._has_huge if is_unsigned else self._has_negative) and signed.min() < 0:

@@ -8,11 +8,11 @@ import numpy as np
 from .._algorithms.wcc.clusters import RecordSets
 from .._devices import CPU, Array, Run
 from .._devices.arrays import is_on_gpu, move
-from .._io.table import Table
+from .._io.arrow_types import decoded, family_of
+from .._io.tables.table import Table
 from .._primitives import labels, text, validate
 from .._primitives.growing import GrowingArray
 from .._primitives.numbering import IntegerNumbering, Numbering, TextNumbering
-from .ids import decoded, family_of
 
 _LOOK_MISSING = ["NA", "N/A", "#N/A", "nan", "NaN", "null", "NULL", "None", "\\N"]
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from .._devices import Array
 from .._devices.arrays import is_on_gpu
-from .._io.scanner import shown
-from .._io.table import Table
-from .ids import decoded, family_of
+from .._io.arrow_types import decoded, family_of
+from .._io.model import shown
+from .._io.tables.table import Table
 
 _MISSING = ["", "NA", "N/A", "#N/A", "null", "NULL", "None", "\\N"]  # In a text file.
 

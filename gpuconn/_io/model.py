@@ -1,10 +1,10 @@
 """What every reader is given, and what it gives back."""
 
-import contextlib
-import os
-from collections.abc import Callable
-from dataclasses import dataclass
-from pathlib import Path
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from .._api.graph import Graph
 from .._devices import MAX_VERTICES
 from .._devices.arrays import move
+from .._devices.limits import usable_memory
 
 BYTES_PER_VERTEX = 48  # What reading a graph and decomposing it take for a vertex, at the least.
 
@@ -42,27 +43,70 @@ class ReadOptions:
     num_vertices: int | None = None
     drop_zeros: bool = False
     device: str | None = None
+    vertices: str | None = None
+    member: str | None = None
+    comments: bool | None = None
+    quotes: bool | None = None
+    ignores_direction: bool = False  # Whoever is reading does, so it needs no note.
+    left_out: list[str] = field(default_factory=list)  # Readers add what the graph does not hold.
 
     @property
     def describe_table(self) -> bool:
-        return any(v is not None for v in (self.source, self.target, self.header, self.delimiter))
+        given = (self.source, self.target, self.header, self.delimiter, self.comments, self.quotes)
+        return any(value is not None for value in given)
 
 
-def machine_memory() -> int:
-    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
-    for path in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        with contextlib.suppress(OSError, ValueError):
-            limits.append(int(Path(path).read_text()))
-    return min(limits)
+def distinct_notes(notes: Iterable[str]) -> list[str]:
+    """The first of each kind, since a thousand parts of a table may each give the same one."""
+    kinds: dict[str, dict[str, str]] = {}
+    for note in notes:
+        place, _, text = note.partition(": ")
+        files = kinds.setdefault(re.sub(r"""'.*'|".*"|\d+""", "", text), {})
+        files.setdefault(re.sub(r", line \d+$", "", place), note)
+    return [
+        first + (f" (and likewise in {len(rest):,} more of the files)" if rest else "")
+        for first, *rest in (files.values() for files in kinds.values())
+    ]
+
+
+def shown(text: str) -> str:
+    text = text.strip()
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(names: list[str], most: int = 20) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(shown, names[:most])) + more
+
+
+def library(name: str, module: str, extra: str) -> Any:
+    try:
+        return import_module(module)
+    except ImportError as error:
+        needs = f"reading it needs {module.partition('.')[0]}; install gpuconn's {extra} extra"
+        raise ImportError(f"{name}: {needs}") from error
 
 
 def check_memory(name: str, claim: str, needed: int, line: int | None = None) -> None:
-    if needed > (memory := machine_memory()):
+    if needed > (memory := usable_memory()):
         raise FileError(
             name,
             f"{claim} would need {needed / 2**30:,.1f} GiB, "
-            f"and this machine has {memory / 2**30:,.1f} GiB",
+            f"and this process may use {memory / 2**30:,.1f} GiB",
             line,
+        )
+
+
+def unpacked_limit() -> int:
+    return usable_memory() // 2
+
+
+def check_unpacked(name: str, size: int, limit: int) -> None:
+    if size > limit:
+        raise FileError(
+            name,
+            f"unpacked, it would pass the limit of {limit / 2**30:,.1f} GiB, which is half of the "
+            "memory that this process may use; save it as a plain file first",
         )
 
 
@@ -102,6 +146,49 @@ def from_columns(
         return from_positions(options, sources, targets, options.num_vertices)
     kind = {"directed": options.directed, "multigraph": options.multigraph}
     return Graph.from_named_edges(sources, targets, vertices, **kind, device=options.device)
+
+
+def with_names(graph: Graph, names: list[Any]) -> Graph:
+    """Distinct names, which are integers if all of them are, or spell, plain ones."""
+    spelled = list(map(str, names))
+    if all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", name) for name in spelled):
+        graph._names = move(np.array(list(map(int, spelled)), np.int64), graph._device)
+    else:
+        graph._names = np.array(spelled, object)
+    return graph
+
+
+def from_lists(
+    name: str,
+    options: ReadOptions,
+    vertices: list[Any],
+    edges: list[tuple[Any, Any, bool]],
+    is_directed: bool,
+    labels: list[Any] | None = None,
+) -> Graph:
+    """Of a format that lists its vertices. An edge has its ends' ids, and whether it is directed.
+
+    The `labels` are the names if they tell the vertices apart.
+    """
+    position = {vertex: i for i, vertex in enumerate(dict.fromkeys(map(str, vertices)))}
+    if len(position) < len(vertices):
+        repeated = Counter(map(str, vertices)).most_common(1)[0][0]
+        raise FileError(name, f"more than one vertex has the id {shown(repeated)}")
+    ids = (position.setdefault(str(end), len(position)) for edge in edges for end in edge[:2])
+    sources, targets = np.fromiter(ids, np.int32, 2 * len(edges)).reshape(-1, 2).T
+    names = list(position)
+    if unlisted := names[len(vertices) :]:
+        options.note(f"{name}: edges name vertices that it does not list: {listed(unlisted, 3)}")
+    elif labels and None not in labels and len(set(map(str, labels))) == len(labels):
+        names = labels
+    two_way = np.array([not edge[2] for edge in edges], bool)
+    if edges:
+        is_directed = not two_way.all() and not (two_way.any() and options.ignores_direction)
+    if is_directed and options.directed:
+        back = (targets[two_way], sources[two_way])
+        sources, targets = np.append(sources, back[0]), np.append(targets, back[1])
+    graph = from_positions(options, sources, targets, len(names), directed=is_directed)
+    return with_names(graph, names)
 
 
 def from_offsets(options: ReadOptions, offsets: Any, targets: Any, directed: bool = True) -> Graph:

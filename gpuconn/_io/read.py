@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 from .._api.components import check_choice
@@ -9,10 +10,12 @@ from .._api.graph import Graph
 from .._devices import MAX_VERTICES
 from .._primitives.validate import whole_number
 
+_Path = str | os.PathLike[str]
+
 
 def read(
-    path: str | os.PathLike[str],
-    targets: str | os.PathLike[str] | None = None,
+    path: _Path | Sequence[_Path],
+    targets: _Path | None = None,
     *,
     format: str | None = None,
     source: str | int | None = None,
@@ -25,6 +28,10 @@ def read(
     num_vertices: int | None = None,
     drop_zeros: bool = False,
     device: str | None = None,
+    vertices: _Path | None = None,
+    member: str | None = None,
+    comments: bool | None = None,
+    quotes: bool | None = None,
 ) -> Graph:
     """Read a graph file, whose format and compression are told by its content.
 
@@ -33,24 +40,30 @@ def read(
 
     Parameters
     ----------
-    path : path
-        A file, a folder of Parquet files, or "-" for standard input.
+    path : path or list of paths
+        A file, an archive, a folder of parts, or "-" for standard input. Several tables of edges
+        are one graph.
     targets : path, optional
-        With it, the two files are the offsets and the targets of a CSR graph.
+        The targets of a CSR graph whose offsets `path` holds, or a second table of edges.
     source, target : str or int, optional
         An edge list's columns, by name or by number from 1.
     directed : bool
         False makes the edges undirected, whatever the format says.
     num_vertices : int, optional
         Makes an edge list's ids positions from 0, where they would be names.
+    vertices : path, optional
+        A table of all the vertices, so that isolated ones count. It gives their order.
+    member : str, optional
+        The file to read in an archive, or the sheet in a workbook.
 
     Examples
     --------
     >>> gpuconn.read("examples/flights.csv").names[:3].tolist()
     ['Alder', 'Birch', 'Cedar']
     """
-    from .formats import FORMATS, read_graph
-    from .model import ReadOptions
+    from .formats import FORMATS
+    from .inputs import open_input, read_whole
+    from .model import ReadOptions, distinct_notes
 
     if format is not None:
         check_choice("format", format, FORMATS)
@@ -59,11 +72,15 @@ def read(
     notes: list[str] = []
     table: tuple[Any, ...] = (source, target, header, delimiter, encoding)
     kind: tuple[Any, ...] = (directed, multigraph, num_vertices, drop_zeros, device)
+    listing = None if vertices is None else os.fsdecode(vertices)
+    kind += (listing, member, comments, quotes)
     options = ReadOptions(notes.append, format, *table, *kind)
-    graph = read_graph(
-        os.fsdecode(path), None if targets is None else os.fsdecode(targets), options
-    )
-    for note in notes:
+    given: list[Any] = [path] if isinstance(path, str | bytes | os.PathLike) else list(path)
+    if not given:
+        raise ValueError("path is an empty list")
+    paths = [os.fsdecode(one) for one in (*given, targets) if one is not None]
+    graph = read_whole(open_input(paths, options), options)
+    for note in distinct_notes(notes):
         warnings.warn(note, stacklevel=2)
     return graph
 

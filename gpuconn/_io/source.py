@@ -1,31 +1,20 @@
-"""A file's bytes, uncompressed, and as UTF-8 where they are text. All decoding happens here."""
+"""A file's bytes, uncompressed, and as UTF-8 where they are text."""
 
 import codecs
-import io
 import mmap
 import os
 import stat
 import sys
-import zlib
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import BinaryIO
 
-from .model import FileError, ReadOptions, machine_memory
-
-Bytes: TypeAlias = bytes | bytearray | mmap.mmap
+from .compression import Bytes, compression_of, decompress
+from .model import FileError, ReadOptions, check_unpacked, unpacked_limit
 
 SAMPLE_BYTES = 1 << 16  # Bytes that tell a file's kind.
 _PIECE_BYTES = 1 << 24
 _CHECKED_BYTES = 1 << 19  # At a time, so that they stay in cache.
 _MAX_COMPRESSION_LAYERS = 3
-_COMPRESSIONS = {
-    b"\x1f\x8b\x08": "gzip",
-    b"\xfd7zXZ\x00": "xz",
-    b"\x28\xb5\x2f\xfd": "zstd",
-    b"\x50\x2a\x4d\x18": "zstd",  # A skippable frame, with which pzstd begins.
-    **{b"BZh%d1AY&SY" % level: "bzip2" for level in range(1, 10)},
-    **{b"BZh%d\x17rE8P" % level: "bzip2" for level in range(1, 10)},  # An empty stream.
-}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -46,8 +35,17 @@ class Source:
         stem, suffix = os.path.splitext(self.name.lower())
         return os.path.splitext(stem)[1] if suffix in COMPRESSED_SUFFIXES else suffix
 
+    @property
+    def is_mapped(self) -> bool:
+        """Then it is the plain file of that name."""
+        return isinstance(self.data, mmap.mmap)
+
     def starts_with(self, prefix: bytes) -> bool:
         return self.data[: len(prefix)] == prefix
+
+    @property
+    def head(self) -> bytes:
+        return bytes(self.data[:SAMPLE_BYTES])
 
     def line_at(self, offset: int) -> int:
         pieces = (
@@ -65,61 +63,47 @@ class Source:
         return FileError(self.name, cause, None if offset is None else self.line_at(offset))
 
 
-def compression_of(data: Bytes) -> str | None:
-    return next((kind for mark, kind in _COMPRESSIONS.items() if data[: len(mark)] == mark), None)
-
-
-def _decompressing(kind: str, data: Bytes) -> Any:
-    if kind == "zstd":
-        import pyarrow as pa
-
-        return pa.CompressedInputStream(pa.BufferReader(pa.py_buffer(data)), "zstd")
-    import bz2
-    import gzip
-    import lzma
-
-    openers: dict[str, Any] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
-    return openers[kind](data if isinstance(data, mmap.mmap) else io.BytesIO(data))
-
-
-def _read_all(name: str, stream: Any) -> bytearray:
-    data, limit = bytearray(), machine_memory() // 2
+def _read_all(name: str, stream: BinaryIO) -> bytearray:
+    data, limit = bytearray(), unpacked_limit()
     while piece := stream.read(_PIECE_BYTES):
         data += piece
-        if len(data) > limit:
-            raise FileError(name, "its contents would fill more than half of this machine's memory")
+        check_unpacked(name, len(data), limit)
     return data
-
-
-def _decompress(name: str, kind: str, data: Bytes) -> bytearray:
-    import lzma
-
-    try:
-        with _decompressing(kind, data) as stream:
-            return _read_all(name, stream)
-    except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
-        raise FileError(
-            name, f"the {kind} archive of {len(data):,} bytes is truncated or corrupt: {error}"
-        ) from error
 
 
 def map_file(path: str) -> Bytes:
     with open(path, "rb") as file:
         status = os.fstat(file.fileno())
         if stat.S_ISREG(status.st_mode) and status.st_size:
-            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            try:
+                return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            except OSError as error:
+                raise OSError(error.errno, error.strerror, path) from error
         return _read_all(path, file)
+
+
+def uncompressed(name: str, data: Bytes) -> Source:
+    for _ in range(_MAX_COMPRESSION_LAYERS):
+        if (kind := compression_of(data)) is None:
+            break
+        data = decompress(name, kind, data)
+    return Source(name, data)
 
 
 def load(path: str) -> Source:
     """`-` is standard input. A plain file is mapped, not read."""
-    name = "standard input" if path == "-" else path
-    data = _read_all(name, sys.stdin.buffer) if path == "-" else map_file(path)
-    for _ in range(_MAX_COMPRESSION_LAYERS):
-        if (kind := compression_of(data)) is None:
-            break
-        data = _decompress(name, kind, data)
-    return Source(name, data)
+    if path == "-":
+        return uncompressed("standard input", _read_all("standard input", sys.stdin.buffer))
+    return uncompressed(path, map_file(path))
+
+
+def companion(path: str, suffix: str) -> str | None:
+    """The file beside `path` that differs only in its suffix, compressed or not."""
+    stem, last = os.path.splitext(path)
+    if last in COMPRESSED_SUFFIXES:
+        stem = os.path.splitext(stem)[0]
+    candidates = (stem + suffix + ending for ending in ("", *COMPRESSED_SUFFIXES))
+    return next(filter(os.path.isfile, candidates), None)
 
 
 def _marked_encoding(head: bytes) -> str | None:
@@ -136,8 +120,7 @@ def _marked_encoding(head: bytes) -> str | None:
 
 
 def is_text(source: Source) -> bool:
-    head = bytes(source.data[:SAMPLE_BYTES])
-    return b"\0" not in head or _marked_encoding(head) is not None
+    return b"\0" not in source.head or _marked_encoding(source.head) is not None
 
 
 def check_no_nul(source: Source) -> None:
@@ -145,12 +128,12 @@ def check_no_nul(source: Source) -> None:
         raise source.error("a NUL byte, which no text file has; is the file damaged?", at)
 
 
-def _is_plain_utf8(source: Source) -> bool:
+def is_plain_utf8(source: Source, begin: int = 0, end: int | None = None) -> bool:
     """And without a NUL."""
-    decoder = codecs.getincrementaldecoder("utf-8")()
+    decoder, end = codecs.getincrementaldecoder("utf-8")(), len(source.data) if end is None else end
     try:
-        for start in range(0, len(source.data), _CHECKED_BYTES):
-            piece = source.data[start : start + _CHECKED_BYTES]
+        for start in range(begin, end, _CHECKED_BYTES):
+            piece = source.data[start : min(end, start + _CHECKED_BYTES)]
             if b"\0" in piece:
                 return False
             if not piece.isascii() or decoder.getstate()[0]:
@@ -162,7 +145,7 @@ def _is_plain_utf8(source: Source) -> bool:
     return True
 
 
-def _transcode(source: Source, encoding: str) -> bytes:
+def transcoded(source: Source, encoding: str) -> bytes:
     try:
         return str(source.data, encoding).encode()
     except LookupError as error:
@@ -179,10 +162,10 @@ def as_text(source: Source, options: ReadOptions) -> Source:
 
     Otherwise it may be in any encoding that extends ASCII, which is enough for reading numbers.
     """
-    head, data = bytes(source.data[:SAMPLE_BYTES]), source.data
+    head, data = source.head, source.data
     encoding = options.encoding or (_marked_encoding(head) if b"\0" in head else None)
     if encoding is not None:
-        data = _transcode(source, encoding)
+        data = transcoded(source, encoding)
     if data[:3] == codecs.BOM_UTF8:
         data = data[3:]
     if data[-1:] == b"\x1a":  # The end-of-file mark of DOS.
@@ -195,12 +178,12 @@ def as_text(source: Source, options: ReadOptions) -> Source:
 
 def as_utf8(source: Source, options: ReadOptions) -> Source:
     """For names. Text that is not UTF-8 is taken to be Windows-1252, with a note."""
-    if _is_plain_utf8(source):
+    if is_plain_utf8(source):
         return source
     check_no_nul(source)
     lenient = str(source.data, "utf-8", "replace")
     wide = len(lenient) - len(lenient.encode("ascii", "ignore"))
     # Mostly UTF-8, so the rest is damage, and this names its place.
-    data = _transcode(source, "utf-8" if wide > 2 * lenient.count("\ufffd") else "windows-1252")
+    data = transcoded(source, "utf-8" if wide > 2 * lenient.count("\ufffd") else "windows-1252")
     options.note(f"{source.name}: not UTF-8, so read as Windows-1252; --encoding changes that")
     return Source(source.name, data)

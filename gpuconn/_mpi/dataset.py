@@ -6,8 +6,8 @@ import secrets
 import shutil
 from collections.abc import Sequence
 
-from .._io.output import check_not_input, draft_name
-from .._io.write_table import Columns, write_table
+from .._io.writing.output import check_not_input, draft_name
+from .._io.writing.table import Columns, write_table
 from .exchange import Team
 
 

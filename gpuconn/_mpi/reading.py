@@ -8,9 +8,9 @@ import numpy as np
 from .._io import adjacency, edge_list, parquet
 from .._io.formats import recognise
 from .._io.model import FileError, ReadOptions
-from .._io.scanner import Fault, RowError, scan_rows
 from .._io.source import Source, compression_of, map_file
 from .._io.table_layout import sniff
+from .._io.text.scanner import Fault, RowError, scan_rows
 from .exchange import Team, Vector
 
 _HEAD_BYTES = 1 << 20  # Bytes that every rank reads, to learn the layout.

@@ -60,6 +60,26 @@ class BackendGraph:
         return restored
 
 
+class View:
+    """Stands for a view of a graph, and is converted at each call.
+
+    NetworkX would keep using a view's conversion after the graph behind the view has changed.
+    """
+
+    __networkx_backend__ = "gpuconn"
+
+    def __init__(self, original: Any) -> None:
+        self.original = original
+        self.is_directed, self.is_multigraph = original.is_directed, original.is_multigraph
+
+    def __len__(self) -> int:
+        return len(self.original)
+
+
+def is_view(graph: Any) -> bool:
+    return hasattr(graph, "_graph")
+
+
 def grouped(ordered: list[Any], labels: NDArray[Any], count: int) -> Iterator[list[Any]]:
     """Cuts a list that is in the order of its labels into one list for each label."""
     ends = np.bincount(labels, minlength=count).cumsum().tolist()

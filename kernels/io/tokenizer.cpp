@@ -11,10 +11,26 @@ namespace {
 
 using Bytes = std::string_view;
 
-// As in gpuconn/_io/tokenizer.py, which says what each means.
-enum Finding { ROWS, END, WRONG_WIDTH, WIDTH, BROKEN_CELL, FINDINGS };
+// As in gpuconn/_io/text/tokenizer.py, which says what each means.
+enum Comments { NO_COMMENTS, IF_RAGGED, ALWAYS };
+enum Finding {
+  ROWS,
+  END,
+  WRONG_WIDTH,
+  WIDTH,
+  BROKEN_CELL,
+  STRAY_QUOTE,
+  MARKED_ROW,
+  REPEATED_HEADER,
+  MISSING_ID,
+  FINDINGS
+};
+enum RowField { START, STOP, CELLS_SO_FAR, STARTS_QUOTED, HAS_STRAY_QUOTE, ROW_FIELDS };
+
+constexpr Bytes BYTE_ORDER_MARK = "\xef\xbb\xbf";  // Files that were joined have it in the middle.
 
 bool is_line_end(char c) { return c == '\n' || c == '\r'; }
+bool is_digit(u8 c) { return u8(c - '0') < 10; }
 bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\f' || c == '\v'; }
 
 // Whether these one to three bytes are one of Unicode's spaces.
@@ -23,7 +39,7 @@ bool is_space(Bytes c) {
   if (c.size() == 2) return c == "\xc2\x85" || c == "\xc2\xa0";
   const bool is_general = c.substr(0, 2) == "\xe2\x80";
   return (is_general && (u8(c[2]) <= 0x8a || c[2] == '\xa8' || c[2] == '\xa9' || c[2] == '\xaf')) ||
-         c == "\xe1\x9a\x80" || c == "\xe2\x81\x9f" || c == "\xe3\x80\x80";
+         c == "\xe1\x9a\x80" || c == "\xe2\x81\x9f" || c == "\xe3\x80\x80" || c == BYTE_ORDER_MARK;
 }
 
 Bytes trimmed(Bytes cell) {
@@ -37,40 +53,64 @@ Bytes trimmed(Bytes cell) {
   return cell;
 }
 
+// What R, pandas, spreadsheets and databases write for no value.
+bool looks_missing(Bytes cell) {
+  if (cell.size() > 4) return false;
+  for (const Bytes word :
+       {"NA", "N/A", "#N/A", "<NA>", "nan", "NaN", "null", "NULL", "None", "\\N"}) {
+    if (cell == word) return true;
+  }
+  return false;
+}
+
 class Tokenizer {
  public:
-  Tokenizer(const char* begin, const char* end, char delimiter)
-      : at(begin), end_(end), delimiter_(delimiter) {
-    for (const char c : delimiter != 0 ? Bytes(&delimiter_, 1) : Bytes(" \t\f\v"))
+  Tokenizer(const char* begin, const char* end, const Dialect& dialect)
+      : at(begin), end_(end), delimiter_(char(dialect.delimiter)), dialect_(dialect) {
+    for (const char c : delimiter_ != 0 ? Bytes(&delimiter_, 1) : Bytes(" \t\f\v"))
       stops_[u8(c)] = true;
     stops_[u8('\n')] = stops_[u8('\r')] = true;
   }
 
   const char* at;
-  bool was_quoted = false;  // The last cell.
-  bool is_open = false;     // The text has ended inside quotes.
+  bool was_quoted = false;       // The last cell.
+  bool is_open = false;          // The text has ended inside quotes.
+  bool has_stray_quote = false;  // Text has followed a closing quote.
 
   bool at_line_end() const { return at == end_ || is_line_end(*at); }
   void skip_line() {
     while (!at_line_end()) ++at;
   }
 
-  // Among delimited cells, a mark before anything else may begin a name.
-  enum Mark { UNMARKED, COMMENT, COMMENT_IF_RAGGED };
+  // Passes over the line if it is this one.
+  bool skip_if(Bytes line) {
+    const char* const start = at;
+    if (line.empty() || (*at != line[0] && *at != BYTE_ORDER_MARK[0])) return false;
+    const Bytes rest(at, end_ - at);
+    const size_t mark = rest.substr(0, 3) == BYTE_ORDER_MARK ? 3 : 0;
+    if (rest.substr(mark, line.size()) != line) return false;
+    at += mark + line.size();
+    return at_line_end() || (at = start, false);
+  }
+
+  // A mark before anything but a blank or another mark may begin a name.
+  enum Mark { UNMARKED, COMMENT, COMMENT_OR_NAME };
   Mark mark() const {
     const char* first = at;
     while (first < end_ && is_blank(*first)) ++first;
     if (first == end_ || (*first != '#' && *first != '%')) return UNMARKED;
+    if (dialect_.comments == NO_COMMENTS) return UNMARKED;
     const char next = first + 1 < end_ ? first[1] : '\n';
     const bool is_plain = is_line_end(next) || is_blank(next) || next == '#' || next == '%';
-    return delimiter_ == 0 || is_plain ? COMMENT : COMMENT_IF_RAGGED;
+    return is_plain ? COMMENT : COMMENT_OR_NAME;
   }
 
   // Moves to the cell in this column, if the row has one.
   bool advance(i64 column) {
     if (delimiter_ != 0) return column == 0 || (!at_line_end() && ++at);
     while (at < end_ && is_blank(*at)) ++at;
-    if (column >= 2 && at < end_ && (*at == '#' || *at == '{')) skip_line();  // As NetworkX writes.
+    const bool may_remark = column >= 2 && at < end_ && dialect_.comments != NO_COMMENTS;
+    if (may_remark && (*at == '#' || *at == '{')) skip_line();  // As NetworkX writes.
     return !at_line_end();
   }
 
@@ -78,21 +118,26 @@ class Tokenizer {
   Bytes take() {
     while (at < end_ && *at == ' ') ++at;
     const char* const begin = at;
-    if ((was_quoted = at < end_ && *at == '"')) {
+    if ((was_quoted = at < end_ && *at == '"' && dialect_.has_quotes)) {
       const bool is_closed = unquote();
       if (delimiter_ != 0) {
         is_open = !is_closed;
-        return unquoted_.append(up_to_stop());
+        const Bytes rest = up_to_stop(at);
+        has_stray_quote |= !trimmed(rest).empty();
+        return unquoted_.append(rest);
       }
       if (is_closed && (at == end_ || stops_[u8(*at)])) return unquoted_;
       at = begin;  // Among blanks, a quote that does not enclose the word is part of it.
     }
-    return up_to_stop();
+    if (dialect_.has_brackets && at < end_ && *at == '(') {
+      for (i64 depth = 0; !at_line_end() && (depth += (*at == '(') - (*at == ')')) > 0;) ++at;
+    }
+    return up_to_stop(begin);
   }
 
  private:
-  Bytes up_to_stop() {
-    const char *begin = at, *stop = at;
+  Bytes up_to_stop(const char* begin) {
+    const char* stop = at;
     while (stop < end_ && !stops_[u8(*stop)]) ++stop;
     at = stop;
     return {begin, size_t(stop - begin)};
@@ -111,9 +156,36 @@ class Tokenizer {
 
   const char* const end_;
   const char delimiter_;  // 0 for runs of blanks.
+  const Dialect dialect_;
   bool stops_[256] = {};
   std::string unquoted_;
 };
+
+// Makes `digits` the whole number that a float's point and exponent give, if there is one below
+// 2^53. An exponent needs its sign, since 12e3 is as likely a name.
+bool scale_to_whole(const u8* at, const u8* end, u64& digits) {
+  constexpr u64 EXACT = u64(1) << 53;
+  i64 exponent = 0, zeros = 0;
+  if (*at == '.') {
+    if (++at == end || !is_digit(*at)) return false;
+    for (; at < end && is_digit(*at); ++at) {
+      if (++zeros, *at == '0') continue;
+      for (; zeros > 0; --zeros, --exponent) {
+        if (digits >= EXACT) return false;
+        digits *= 10;
+      }
+      digits += *at - '0';
+    }
+  }
+  if (at < end) {
+    if (u64(end - at - 3) > 2 || (*at | 32) != 'e' || at[1] != '+') return false;
+    i64 stated = 0;
+    for (at += 2; at < end && is_digit(*at); ++at) stated = 10 * stated + (*at - '0');
+    exponent += stated;
+  }
+  for (; exponent > 0 && digits < EXACT; --exponent) digits *= 10;
+  return at == end && exponent == 0 && digits < EXACT;
+}
 
 }  // namespace
 
@@ -131,35 +203,47 @@ extern "C" __global__ void count_line_ends(const u8* text, const i64* bounds, i6
 // in `bytes`, and of the room that `slots` divides in `offsets`; `starts` receives where rows
 // start. A piece ends early at a row of the wrong width, or at one that its last quote leaves open.
 extern "C" __global__ void split_cells(const u8* text, const i64* bounds, const i64* slots,
-                                       i64 pieces, int delimiter, i64 width, const int* place_of,
-                                       int places, u8* bytes, i64* offsets, i64* starts,
+                                       i64 pieces, Dialect dialect, i64 width, const int* place_of,
+                                       int places, const u8* holds_ids, const u8* header,
+                                       i64 header_size, u8* bytes, i64* offsets, i64* starts,
                                        i64* findings) {
   const char* const chars = reinterpret_cast<const char*>(text);
+  const Bytes header_line(reinterpret_cast<const char*>(header), header_size);
   const i64 byte_room = bounds[pieces] - bounds[0], slot_room = slots[pieces];
   for_each_chunk(pieces, 1, [&](i64 piece, i64) {
     const char* const end = chars + bounds[piece + 1];
-    Tokenizer line(chars + bounds[piece], end, char(delimiter));
+    Tokenizer line(chars + bounds[piece], end, dialect);
     i64 *const found = findings + FINDINGS * piece, slot = slots[piece];
     std::fill_n(found, FINDINGS, NONE);
     for (int k = 0; k < places; ++k)
       offsets[k * slot_room + slot] = k * byte_room + bounds[piece] - bounds[0];
     for (; line.at < end && slot + 1 < slots[piece + 1]; line.at += line.at < end) {
       const char* const start = line.at;
+      const auto report = [&](Finding kind, bool holds) {
+        if (holds && found[kind] == NONE) found[kind] = start - chars;
+        return holds;
+      };
+      if (report(REPEATED_HEADER, line.skip_if(header_line))) continue;
       const Tokenizer::Mark mark = line.mark();
       if (mark == Tokenizer::COMMENT) line.skip_line();
       i64 column = 0, filled = 0;
-      for (; line.advance(column); ++column) {
+      bool is_broken = false, is_missing = false;
+      for (line.has_stray_quote = false; line.advance(column); ++column) {
         const Bytes cell = trimmed(line.take());
         if (!cell.empty()) filled = column + 1;
-        if (column >= width || place_of[column] < 0) continue;
+        if (column >= width) continue;
+        if (line.was_quoted && cell.find('\n') != Bytes::npos) {
+          is_broken |=
+              holds_ids[column] || (dialect.delimiter == '\t' && cell.find('\t') != Bytes::npos);
+        }
+        if (place_of[column] < 0) continue;
         i64* const span = offsets + place_of[column] * slot_room + slot;
         std::copy(cell.begin(), cell.end(), reinterpret_cast<char*>(bytes) + span[0]);
         span[1] = span[0] + i64(cell.size());
-        if (found[BROKEN_CELL] == NONE && line.was_quoted && cell.find('\n') != Bytes::npos) {
-          found[BROKEN_CELL] = start - chars;
-        }
+        is_missing |= holds_ids[column] && !line.was_quoted && looks_missing(cell);
       }
-      if (mark == Tokenizer::COMMENT_IF_RAGGED && (column != width || line.is_open)) {
+      if (mark == Tokenizer::COMMENT_OR_NAME &&
+          (!report(MARKED_ROW, column == width && !line.is_open) || dialect.comments == ALWAYS)) {
         line.at = start, line.is_open = false;
         line.skip_line();
         continue;
@@ -170,6 +254,8 @@ extern "C" __global__ void split_cells(const u8* text, const i64* bounds, const 
         line.at = start;
         break;
       }
+      report(BROKEN_CELL, is_broken), report(MISSING_ID, is_missing);
+      report(STRAY_QUOTE, line.has_stray_quote);
       starts[slot++] = start - chars;
     }
     found[ROWS] = slot - slots[piece];
@@ -177,26 +263,59 @@ extern "C" __global__ void split_cells(const u8* text, const i64* bounds, const 
   });
 }
 
-// Reads integers in the one form that would be written back, or as pandas writes them in a column
-// that once had a gap: 7.0. `findings` is raised to count - the first row that holds no such
-// integer, and to 1 for: a negative one, one of 2^63 or more, and one in the other form.
+// Copies every cell of rows of any width, and describes each row that has any text. A quote that
+// is never closed ends with its line. `bytes` has the text's room, and `offsets` two more.
+extern "C" __serial__ void list_cells(const u8* text, i64 size, Dialect dialect, i64 row_room,
+                                      u8* bytes, i64* offsets, i64* rows, i64* row_count) {
+  const char* const chars = reinterpret_cast<const char*>(text);
+  Tokenizer line(chars, chars + size, dialect);
+  i64 count = 0, cells = offsets[0] = 0;
+  for (; line.at < chars + size && count < row_room; line.at += line.at < chars + size) {
+    const Tokenizer::Mark mark = line.mark();
+    if (mark == Tokenizer::COMMENT || (mark != Tokenizer::UNMARKED && dialect.comments == ALWAYS)) {
+      line.skip_line();
+      continue;
+    }
+    i64 *const row = rows + ROW_FIELDS * count, end = cells;
+    row[START] = line.at - chars, line.has_stray_quote = false;
+    for (; end <= size && line.advance(end - cells); ++end) {
+      const char* const begin = line.at;
+      Bytes cell = trimmed(line.take());
+      if (std::exchange(line.is_open, false)) {
+        line.at = begin, line.skip_line();
+        cell = Bytes(begin, line.at - begin);
+      }
+      cell = cell.substr(0, size - offsets[end]);
+      std::copy(cell.begin(), cell.end(), reinterpret_cast<char*>(bytes) + offsets[end]);
+      offsets[end + 1] = offsets[end] + i64(cell.size());
+      if (end == cells) row[STARTS_QUOTED] = line.was_quoted;
+    }
+    if (offsets[end] == offsets[cells]) continue;
+    row[STOP] = line.at - chars, row[HAS_STRAY_QUOTE] = line.has_stray_quote;
+    row[CELLS_SO_FAR] = cells = end, ++count;
+  }
+  *row_count = count;
+}
+
+// Reads integers in the one form that would be written back, or as whole floats: 7.0 or 1e+05.
+// `findings` is raised to count - the first row that holds no such integer; to 1 for a negative
+// one, and for one of 2^63 or more; and to count - the first row that holds a float.
 extern "C" __global__ void parse_integers(Text cells, i64 count, i64* values, i64* findings) {
-  constexpr size_t MAX_EXACT_DIGITS = 15;  // Of a float.
   for_each_index(count, [&](i64 i) {
     const u8 *at = cells.bytes + cells.offsets[i], *end = cells.bytes + cells.offsets[i + 1];
     const bool is_negative = at < end && *at == '-';
-    at += is_negative;
-    const bool has_point = u64(end - at - 3) < MAX_EXACT_DIGITS && end[-2] == '.' && end[-1] == '0';
-    end -= 2 * has_point;
-    bool is_good = at < end && (*at != '0' || (end - at == 1 && !is_negative));
+    const u8* const first = at += is_negative;
+    bool is_good = true;
     u64 value = 0;
-    for (; is_good && at < end; ++at) {
-      is_good = u8(*at - '0') < 10 && !__builtin_mul_overflow(value, 10, &value) &&
+    for (; is_good && at < end && is_digit(*at); ++at) {
+      is_good = !__builtin_mul_overflow(value, 10, &value) &&
                 !__builtin_add_overflow(value, *at - '0', &value);
     }
+    is_good = is_good && at > first && (*first != '0' || at - first == 1) &&
+              (at == end || scale_to_whole(at, end, value));
     values[i] = i64(is_negative ? -value : value);
     if (!is_good || (is_negative && values[i] >= 0)) return void(atomic_max(findings, count - i));
     if (values[i] < 0) atomic_max(findings + (is_negative ? 1 : 2), i64(1));
-    if (has_point) atomic_max(findings + 3, i64(1));
+    if (at < end) atomic_max(findings + 3, count - i);
   });
 }

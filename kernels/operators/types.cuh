@@ -114,7 +114,15 @@ struct IdTable {
   i64 size;
 };
 
-// The rows of a text file. See gpuconn/_io/scanner.py.
+// How a text table is cut into cells. See gpuconn/_io/text/tokenizer.py.
+struct Dialect {
+  i64 delimiter;
+  i64 comments;
+  i64 has_quotes;
+  i64 has_brackets;
+};
+
+// The rows of a text file. See gpuconn/_io/text/scanner.py.
 struct RowLayout {
   i64 source;
   i64 target;

@@ -196,7 +196,7 @@ def test_scores_are_compared_in_their_own_type(scores, threshold):
 
 
 def test_a_late_text_id_makes_all_of_a_file_text(tmp_path, monkeypatch):
-    monkeypatch.setattr("gpuconn._io.tokenizer._PIECE_BYTES", 4)
+    monkeypatch.setattr("gpuconn._io.text.tokenizer._PIECE_BYTES", 4)
     (tmp_path / "pairs.csv").write_text("id_l,id_r\n" + "7,8\n" * 100 + "007,9\n")
     with pytest.warns(UserWarning, match="'007' is no plain integer"):
         found = cluster_pairs(tmp_path / "pairs.csv")

@@ -13,7 +13,7 @@ from support import ROOT, environment, run
 import gpuconn
 from gpuconn import _cli
 from gpuconn._io.shapes import SHAPES
-from gpuconn._io.write_graph import GRAPH_SUFFIXES
+from gpuconn._io.writing.graph import GRAPH_SUFFIXES
 
 FLIGHTS = ROOT / "examples" / "flights.csv"
 
@@ -155,7 +155,7 @@ def test_a_failed_write_keeps_the_old_output(error, status, command, tmp_path, m
         raise error
 
     (tmp_path / "out.csv").write_text("old")
-    monkeypatch.setattr("gpuconn._io.write_table.write_rows", fail)
+    monkeypatch.setattr("gpuconn._io.writing.table.write_rows", fail)
     assert command("scc", FLIGHTS, "-o", "out.csv").returncode == status
     assert (os.listdir(), (tmp_path / "out.csv").read_text()) == (["out.csv"], "old")
 

@@ -2,10 +2,10 @@
 
 import re
 
-from .._api.graph import Graph
-from .model import ReadOptions, check_vertex_count, from_positions
-from .scanner import Line, RowLayout, check_row_count, content_lines, scan_rows
-from .source import Source
+from ..._api.graph import Graph
+from ..model import ReadOptions, check_vertex_count, from_positions
+from ..source import Source
+from ..text.scanner import Line, RowLayout, check_row_count, content_lines, scan_rows
 
 _PROBLEM = re.compile(r"\s*p\s+([a-z]+)\s+([0-9]{1,30})\s+([0-9]{1,30})\s*", re.IGNORECASE)
 # Each problem's line letter, and whether its edges are directed. PACE has named many problems.
@@ -32,6 +32,8 @@ def read(source: Source, options: ReadOptions) -> Graph:
     layout = RowLayout(max_width=2, comment=ord("c"), lowest=1, highest_source=n, highest_target=n)
     if tag:
         layout = layout._replace(source=1, target=2, min_width=3, max_width=4, tag=ord(tag))
+    if tag == "a":
+        options.left_out.append("the weights")
     sources, targets, _ = scan_rows(source, layout, header.end)
     check_row_count(source, header, m, sources.size, "edges")
     return from_positions(options, sources, targets, n, 1, directed)

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._api.graph import Graph
-from .model import ReadOptions, check_vertex_count, each_edge_once, from_offsets, from_positions
-from .source import Source
+from ..._api.graph import Graph
+from ..model import ReadOptions, check_vertex_count, each_edge_once, from_offsets, from_positions
+from ..source import Source
 
 
 class Layout(NamedTuple):
@@ -24,12 +24,14 @@ class Layout(NamedTuple):
     has_first_offset: bool = True
     stride: int = 1
     is_symmetric: bool = False
+    has_weights: bool = False
 
 
 def _ecl(data: Any) -> Layout | None:
     n, m = struct.unpack_from("<ii", data)
     size = 12 + 4 * n + 4 * m
-    return Layout(n, m, (size, size + 4 * m), "<i4", 8, 12 + 4 * n)
+    layout = Layout(n, m, (size, size + 4 * m), "<i4", 8, 12 + 4 * n)
+    return layout._replace(has_weights=len(data) > size)
 
 
 def _gap(data: Any) -> Layout | None:
@@ -37,14 +39,15 @@ def _gap(data: Any) -> Layout | None:
     sizes = tuple(17 + (1 + directed) * (8 * (n + 1) + width * m) for width in (4, 8))
     stride = 2 if len(data) > sizes[0] else 1  # A weight follows each target in a .wsg file.
     layout = Layout(n, m, sizes, "<i8", 17, 25 + 8 * n, stride=stride, is_symmetric=not directed)
-    return layout if directed <= 1 else None
+    return layout._replace(has_weights=stride > 1) if directed <= 1 else None
 
 
 def _galois(data: Any) -> Layout | None:
     version, edge_bytes, n, m = struct.unpack_from("<4Q", data)
     size = 32 + 8 * n + 4 * (m + m % 2) + edge_bytes * m
     sizes = (size - 4 * (m % 2), size) if edge_bytes == 0 else (size,)
-    return Layout(n, m, sizes, "<u8", 32, 32 + 8 * n, False) if version == 1 else None
+    layout = Layout(n, m, sizes, "<u8", 32, 32 + 8 * n, False, has_weights=edge_bytes > 0)
+    return layout if version == 1 else None
 
 
 def _gbbs(data: Any) -> Layout | None:
@@ -97,6 +100,8 @@ def read(kind: str, source: Source, options: ReadOptions) -> Graph:
             f"{layout.sizes[0]:,} bytes, but the file has {size:,}; is it truncated?"
         )
     check_vertex_count(source.name, layout.n)
+    if layout.has_weights:
+        options.left_out.append("the weights")
     count = layout.n + layout.has_first_offset
     offsets = np.frombuffer(source.data, layout.offset_type, count, layout.offsets_at)
     if not layout.has_first_offset:

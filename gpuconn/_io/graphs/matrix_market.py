@@ -5,18 +5,17 @@ from itertools import islice
 
 import numpy as np
 
-from .._api.graph import Graph
-from .model import ReadOptions, check_vertex_count, from_positions, without_zeros
-from .scanner import (
+from ..._api.graph import Graph
+from ..model import ReadOptions, check_vertex_count, from_positions, shown, without_zeros
+from ..source import Source
+from ..text.scanner import (
     Line,
     RowLayout,
     check_row_count,
     content_lines,
     counts_in,
     scan_rows,
-    shown,
 )
-from .source import Source
 
 _VALUE_COLUMNS = {
     "pattern": 0,
@@ -102,6 +101,8 @@ def read(source: Source, options: ReadOptions) -> Graph:
     layout, field, symmetry = _banner(source)
     size_line, (n, _, *promised) = _size_line(source, layout)
     values, directed = _VALUE_COLUMNS[field], symmetry == "general"
+    if values:
+        options.left_out.append("the matrix's values")
     if layout == "array":
         entries = np.array(_dense_entries(source, size_line, n, values, symmetry), np.int64)
         # Values go down each column: all of it, or from the diagonal, or from just below it.

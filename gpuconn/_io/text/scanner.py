@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._devices import CPU, Run
-from .model import FileError
-from .source import SAMPLE_BYTES, Source
+from ..._devices import CPU, Run
+from ..model import FileError, shown
+from ..source import SAMPLE_BYTES, Source
 
 NOT_INTEGER = int(np.iinfo(np.int64).min)
 UNLIMITED = int(np.iinfo(np.int64).max)
@@ -62,11 +62,6 @@ class RowError(FileError):
         else:
             cause = f"expected two integer ids, found {shown(text)}"
         super().__init__(source.name, cause, source.line_at(offset))
-
-
-def shown(text: str) -> str:
-    text = text.strip()
-    return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
 def wrong_width(expected: int, found: int) -> str:

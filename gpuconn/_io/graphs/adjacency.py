@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._api.graph import Graph
-from .model import (
+from ..._api.graph import Graph
+from ..model import (
     FileError,
     ReadOptions,
     check_vertex_count,
@@ -15,7 +15,8 @@ from .model import (
     from_offsets,
     from_positions,
 )
-from .scanner import (
+from ..source import SAMPLE_BYTES, Source
+from ..text.scanner import (
     NOT_INTEGER,
     Fields,
     Line,
@@ -26,9 +27,9 @@ from .scanner import (
     out_of_range,
     scan_fields,
 )
-from .source import Source
 
 _LIGRA_BANNERS = ("AdjacencyGraph", "WeightedAdjacencyGraph")
+_MAX_FIELD_BYTES = 32  # With its padding.
 
 
 def _check_range(
@@ -55,6 +56,10 @@ class _MetisHeader(NamedTuple):
     stride: int  # Fields for each neighbour.
 
 
+def _field_count(header: _MetisHeader) -> int:
+    return header.n * header.leading + 2 * header.m * header.stride
+
+
 def _metis_header(source: Source) -> _MetisHeader | None:
     line = next(content_lines(source, ("%",)), None)
     numbers = line and counts_in(line.text.split())
@@ -76,7 +81,9 @@ def _metis_entries(source: Source, header: _MetisHeader) -> tuple[NDArray[Any], 
     filled = int(np.flatnonzero(widths)[-1]) + 1 if fields.values.size else 0
     # A last vertex with no neighbours is an empty line, which a missing line end hides.
     if filled > n or widths.size < n - 1:
-        check_row_count(source, header.line, n, max(filled, min(n, widths.size)), "vertex lines")
+        check_row_count(
+            source, header.line, n, max(filled, min(n, widths.size)), "METIS vertex lines"
+        )
     widths = np.append(widths, 0)[:n]
     degrees, excess = np.divmod(widths - header.leading, header.stride)
     if (is_bad := (degrees < 0) | (excess != 0)).any():
@@ -96,7 +103,16 @@ def matches_metis(source: Source, options: ReadOptions) -> bool:
     widths = {len(line.text.split()) for line in islice(content_lines(source, ("%",)), 100)}
     if source.suffix == ".metis" or len(widths) > (1 if source.suffix == ".graph" else 3):
         return True
-    if not 0 < header.n <= count_lines(source, header.line.end) + 1 <= 2 * header.n + 100:
+    if len(source.data) > _MAX_FIELD_BYTES * (header.n + _field_count(header)) + SAMPLE_BYTES:
+        return False
+    lines = count_lines(source, header.line.end)
+    if lines < header.n and _begins_like_regular_metis(source, header):
+        cause = f"it seems to be METIS, with {lines:,} of its {header.n:,} vertex lines"
+        if source.suffix == ".graph":
+            cause += "; is it truncated? --format edgelist reads it as a list of edges"
+            raise source.error(cause, header.line.start)
+        options.note(f"{source.name}: read as a list of edges, but {cause}; see --format")
+    if not 0 < header.n <= lines + 1 <= 2 * header.n + 100:
         return False
     try:
         is_metis = each_edge_once(*_metis_entries(source, header)) is not None
@@ -107,19 +123,26 @@ def matches_metis(source: Source, options: ReadOptions) -> bool:
     return is_metis
 
 
-def begins_like_regular_metis(head: Source) -> bool:
-    """Whether the first line is the METIS header that rows all as long as itself would need."""
-    header = _metis_header(head)
-    if header is None or header.n < 100:
+def _begins_like_regular_metis(source: Source, header: _MetisHeader) -> bool:
+    """Whether the header is what rows as long as itself would need, and the first rows agree."""
+    if _field_count(header) != header.n * len(header.line.text.split()):
         return False
-    fields = header.n * header.leading + 2 * header.m * header.stride
-    return fields == header.n * len(header.line.text.split())
+    entries, vertex = set(), 0
+    for vertex, line in enumerate(islice(content_lines(source, ("%",), header.line.end), 100), 1):
+        numbers = counts_in(line.text.split()) or [0]
+        entries |= {(vertex, other) for other in numbers[header.leading :: header.stride]}
+    if not all(1 <= other <= header.n for _, other in entries):
+        return False
+    among = {(u, v) for u, v in entries if v <= vertex}
+    return bool(among or source.suffix == ".graph") and among == {(v, u) for u, v in among}
 
 
 def read_metis(source: Source, options: ReadOptions) -> Graph:
     header = _metis_header(source)
     if header is None:
         raise source.error("expected a METIS header, 'n m [fmt [ncon]]'", 0)
+    if header.leading or header.stride > 1:
+        options.left_out.append("the weights")
     entries = _metis_entries(source, header)
     sources, targets = each_edge_once(*entries) or entries
     return from_positions(options, sources, targets, header.n, 1, directed=False)
@@ -136,6 +159,8 @@ def read_ligra(source: Source, options: ReadOptions) -> Graph:
     banner = next(content_lines(source, ()))
     n, m = fields.values[1:3].tolist()
     check_vertex_count(source.name, n, fields.line_of(1))
+    if "Weighted" in banner.text:
+        options.left_out.append("the weights")
     promised = n + m * (2 if "Weighted" in banner.text else 1)
     check_row_count(source, banner, promised, fields.values.size - 3, "numbers")
     offsets = np.append(fields.values[3 : 3 + n], m)

@@ -1,36 +1,32 @@
-"""SciPy's .npz, and NumPy's .npy as edges or as a pair of CSR arrays. Nothing is unpickled."""
+"""SciPy's .npz, and NumPy's .npy as a matrix or as a pair of CSR arrays. Nothing is unpickled."""
 
 import io
 import math
-import zipfile
-import zlib
 from tokenize import TokenError
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._api.graph import Graph
-from .._api.matrices import edges_of, side_of
-from . import binary_csr
-from .columns import choose_ends
-from .model import (
+from ..._api.graph import Graph
+from ..._api.matrices import edges_of, side_of
+from ..archives import zip_members
+from ..model import (
     ReadOptions,
     check_memory,
     check_vertex_count,
-    from_columns,
     from_offsets,
     from_positions,
     note_zeros,
     without_zeros,
 )
-from .source import SAMPLE_BYTES, Source
+from ..source import SAMPLE_BYTES, Source
+from . import binary_csr
 
 NPY_MARK = b"\x93NUMPY"
-ZIP_MARK = b"PK\x03\x04"
 
 
-def _array(source: Source) -> NDArray[Any]:
+def array_of(source: Source) -> NDArray[Any]:
     """A view of the bytes, so that a header cannot make us allocate."""
     stream, formats = io.BytesIO(source.data[:SAMPLE_BYTES]), np.lib.format
     try:
@@ -48,17 +44,11 @@ def _array(source: Source) -> NDArray[Any]:
 
 
 def _members(source: Source) -> dict[str, NDArray[Any]]:
-    stream: Any = io.BytesIO(source.data)
-    try:
-        with zipfile.ZipFile(stream) as archive:
-            entries = [entry for entry in archive.infolist() if entry.filename.endswith(".npy")]
-            check_memory(source.name, "its arrays", sum(entry.file_size for entry in entries))
-            contents = {entry.filename: archive.read(entry) for entry in entries}
-    except (zipfile.BadZipFile, EOFError, zlib.error, RuntimeError, OSError) as error:
-        raise source.error(f"the zip archive is truncated or corrupt: {error}") from error
+    members = {name: found for name, found in zip_members(source).items() if name.endswith(".npy")}
+    check_memory(source.name, "its arrays", sum(size for size, _ in members.values()))
     return {
-        name.removesuffix(".npy"): _array(Source(f"{source.name}, {name}", data))
-        for name, data in contents.items()
+        name.removesuffix(".npy"): array_of(Source(f"{source.name}, {name}", contents()))
+        for name, (_, contents) in members.items()
     }
 
 
@@ -91,6 +81,8 @@ def _matrix_graph(name: str, arrays: dict[str, Any], options: ReadOptions) -> Gr
         if ends[0].shape != (n + 1,):
             raise ValueError(f"indptr has {ends[0].size} offsets, and {n} rows need {n + 1}")
     is_zero = arrays["data"] == 0
+    if (arrays["data"] != 1).any():
+        options.left_out.append("the matrix's values")
     if is_zero.shape != ends[1].shape:
         raise ValueError(f"it has {is_zero.size} values for {ends[1].size} entries")
     if layout != "coo":
@@ -113,26 +105,16 @@ def read_npz(source: Source, options: ReadOptions) -> Graph:
         raise source.error(cause) from error
 
 
-def read_npy(source: Source, options: ReadOptions) -> Graph:
-    array = _array(source)
-    if array.dtype.names and array.ndim == 1:
-        names = list(array.dtype.names)
-        columns = [array[name] for name in names]
-    elif array.ndim == 2 and array.shape[1] == 2:
-        names, columns = ["source", "target"], list(array.T)
-    else:
-        raise source.error(
-            f"an array of shape {array.shape} is no list of edges, which has two columns; "
-            "for CSR, give the file of offsets and then the file of targets"
-        )
-    first, second = choose_ends(source.name, options, names, range(len(names)))
-    return from_columns(source.name, options, columns[first], columns[second])
+def read_dense(array: NDArray[Any], options: ReadOptions) -> Graph:
+    _, sources, targets, n = edges_of(array)
+    options.left_out.append("the matrix's values")
+    return from_positions(options, sources, targets, n)
 
 
 def read_pair(offsets: Source, targets: Source, options: ReadOptions) -> Graph:
-    ids = _array(targets) if targets.starts_with(NPY_MARK) else None
+    ids = array_of(targets) if targets.starts_with(NPY_MARK) else None
     if not offsets.starts_with(NPY_MARK):
         return from_offsets(options, *binary_csr.bare_arrays(offsets, targets, ids))
     if ids is None:
         raise targets.error(f"expected a .npy file, like {offsets.name}")
-    return from_offsets(options, _array(offsets), ids)
+    return from_offsets(options, array_of(offsets), ids)

@@ -6,10 +6,10 @@ from itertools import islice
 
 import numpy as np
 
-from .._api.graph import Graph
-from .model import ReadOptions, check_vertex_count, from_columns, from_positions
-from .scanner import RowLayout, check_row_count, counts_in, lines_of, scan_rows
-from .source import Source
+from ..._api.graph import Graph
+from ..model import ReadOptions, check_vertex_count, from_columns, from_positions
+from ..source import Source
+from ..text.scanner import RowLayout, check_row_count, content_lines, counts_in, lines_of, scan_rows
 
 _KIND = re.compile(rb"%[ \t]*(sym|asym|bip)\b")
 
@@ -24,6 +24,8 @@ def read(source: Source, options: ReadOptions) -> Graph:
         raise source.error("expected '% sym', '% asym' or '% bip'", 0)
     kind = found[1].decode()
     options = replace(options, directed=options.directed and kind == "asym")
+    if any(len(line.text.split()) > 2 for line in islice(content_lines(source, ("%",)), 1)):
+        options.left_out.append("the weights")
     second = list(islice(lines_of(source), 2))[-1]
     sizes = counts_in(second.text[1:].split()) if second.text.startswith("%") else None
     if sizes is not None and len(sizes) == 3:

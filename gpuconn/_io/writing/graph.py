@@ -6,12 +6,12 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from .._api.graph import Graph
-from .._devices import CPU, MAX_VERTICES, Csr, Run
-from .._devices.arrays import move
-from .._primitives import csr, pairs
+from ..._api.graph import Graph
+from ..._devices import CPU, MAX_VERTICES, Csr, Run
+from ..._devices.arrays import move
+from ..._primitives import csr, pairs
 from .output import suffix_of, whole_file
-from .write_table import TABLE_SUFFIXES, write_rows, write_table
+from .table import TABLE_SUFFIXES, Output, write_rows, write_table
 
 
 def own_ids(graph: Graph, positions: NDArray[Any]) -> NDArray[Any]:
@@ -55,7 +55,8 @@ _CSR_WRITERS: dict[str, Callable[[BinaryIO, Csr], None]] = {
     ".gr": _write_galois,
     ".bin": _write_gbbs,
 }
-GRAPH_SUFFIXES = (*TABLE_SUFFIXES, ".txt", ".mtx", *_CSR_WRITERS)
+EDGE_LIST_SUFFIXES = (*TABLE_SUFFIXES, ".txt")
+GRAPH_SUFFIXES = (*EDGE_LIST_SUFFIXES, ".mtx", *_CSR_WRITERS)
 
 
 def _distinct(run: Run, sources: Any, targets: Any) -> tuple[Any, Any]:
@@ -75,22 +76,17 @@ def _rows(run: Run, graph: Graph, is_triangle: bool) -> tuple[Any, Any]:
     return _distinct(run, sources, targets)
 
 
-def _write_edge_list(
-    path: str, graph: Graph, ends: tuple[Any, Any], note: Callable[[str], None]
-) -> None:
+def _write_edge_list(output: Output, graph: Graph, ends: tuple[Any, Any]) -> None:
+    path, note, _ = output
     touched = np.zeros(graph.num_vertices, bool)
     touched[ends[0]] = touched[ends[1]] = True
     if lost := touched.size - np.count_nonzero(touched):
         note(f"{path}: an edge list leaves out the {lost} vertices without edges; .npz keeps them")
-    columns = {"source": own_ids(graph, ends[0]), "target": own_ids(graph, ends[1])}
-    if suffix_of(path) != ".txt":
-        return write_table(path, columns)
-    with whole_file(path) as file:
-        file.write(b"# source\ttarget\n")
-        write_rows(file, columns, "\t")
+    write_table(output, {"source": own_ids(graph, ends[0]), "target": own_ids(graph, ends[1])})
 
 
-def write_graph(path: str, graph: Graph, note: Callable[[str], None]) -> None:
+def write_graph(output: Output, graph: Graph) -> None:
+    path, note, _ = output
     graph, suffix, n = graph.to("cpu"), suffix_of(path), graph.num_vertices
     is_triangle = suffix == ".mtx" and not graph.directed
     if graph.multigraph and not graph.directed and not is_triangle:
@@ -101,7 +97,7 @@ def write_graph(path: str, graph: Graph, note: Callable[[str], None]) -> None:
         else:
             ends = _rows(run, graph, is_triangle)
             if suffix not in (".mtx", *_CSR_WRITERS):
-                return _write_edge_list(path, graph, ends, note)
+                return _write_edge_list(output, graph, ends)
             edges = csr.from_edges(run, n, ends) if suffix != ".mtx" else graph._edges.stored
     base = int(suffix == ".mtx")
     if graph.names is not None and not np.array_equal(graph.names, np.arange(base, n + base)):

@@ -1,0 +1,1 @@
+"""The formats that hold a graph, not a table. One module to a family."""

@@ -1,0 +1,1 @@
+"""Cuts text into rows and cells, and works out how a table is laid out."""

@@ -1,0 +1,1 @@
+"""Writes tables and graphs, whole or not at all."""
