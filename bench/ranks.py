@@ -14,7 +14,7 @@ import numpy as np
 
 import gpuconn
 from gpuconn._mpi.calls import decompose
-from gpuconn._mpi.exchange import Team
+from gpuconn._mpi.team import Team
 
 from .report import Row, Settings, target
 from .scale import resident_bytes
@@ -128,7 +128,7 @@ def _on_ranks(problem: str, path: str, repeats: int) -> Row | None:
         Path("/proc/self/clear_refs").write_text(
             "5"
         )  # The peak is to count the share, and not its map.
-        vertices, labels, _ = decompose(team, share[0], share[1], problem == "strong", "cpu")
+        vertices, labels, *_ = decompose(team, share[0], share[1], problem == "strong", "cpu")
         facts = {"rounds": team.rounds, "sent": team.gather(team.bytes_sent).tolist()}
         facts["peak MiB"] = int(team.gather(resident_bytes("VmHWM")).max()) / 2**20
         facts["check"] = team.total(_checksum(vertices, labels) % 2**32) % 2**32

@@ -104,7 +104,7 @@ def of_labels(labels: list[Any]) -> NDArray[Any]:
     return np.fromiter(labels, object, len(labels))
 
 
-def _is_text(column: Any) -> bool:
+def is_text(column: Any) -> bool:
     return hasattr(column, "chunks")
 
 
@@ -142,10 +142,10 @@ class NameColumns:
         self._columns = {name: as_column(values, name) for name, values in given.items()}
         validate.same_length(self._columns["src"], self._columns["dst"])
         self.edge_count = len(self._columns["src"])
-        kinds = {name: _is_text(column) for name, column in self._columns.items() if len(column)}
+        kinds = {name: is_text(column) for name, column in self._columns.items() if len(column)}
         self._is_text = any(kinds.values())
         if self._is_text and not all(kinds.values()):
-            numeric = " and ".join(name for name, is_text in kinds.items() if not is_text)
+            numeric = " and ".join(name for name, is_textual in kinds.items() if not is_textual)
             held = ", ".join(f"{n} {'text' if t else 'numbers'}" for n, t in kinds.items())
             raise TypeError(
                 f"names must be all text or all numbers, but they are: {held}; "

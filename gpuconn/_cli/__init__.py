@@ -9,9 +9,7 @@ import click
 
 from .. import __version__
 from . import cluster, decompose, tools
-from .errors import ERROR_STATUS, EXPECTED_ERRORS, describe, say
-
-_ENDING_SIGNALS = (signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU)
+from .errors import ERROR_STATUS, EXPECTED_ERRORS, describe, ending_signals, say
 
 
 @click.group(
@@ -54,8 +52,11 @@ def _run() -> int:
 
 
 def main() -> NoReturn:
-    # As an exception, a signal lets a half-written output be removed. nohup's choice stands.
-    for number in _ENDING_SIGNALS:
-        if signal.getsignal(number) != signal.SIG_IGN:
+    # As an exception, a signal lets a half-written output be removed. But a rank that exits in
+    # good order leaves the rest waiting, so until it can end them, it must die of its signal.
+    for number in ending_signals():
+        if "--mpi" in sys.argv:
+            signal.signal(number, signal.SIG_DFL)
+        else:
             signal.signal(number, lambda number, _: sys.exit(128 + number))
     sys.exit(_run())

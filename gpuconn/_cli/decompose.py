@@ -72,13 +72,14 @@ def _decompose(
 
 
 def _distributed(flags: Flags, connection: str) -> int:
-    from .distributed import run_on_ranks
+    from .distributed import decompose_on_ranks
 
-    return run_on_ranks(flags, connection)
+    return decompose_on_ranks(flags, connection)
 
 
 @click.command()
 @options.components(components.STRONG_METHODS)
+@options.rank_memory
 def scc(**flags: Any) -> int:
     """Strongly connected components.
 
@@ -89,6 +90,8 @@ def scc(**flags: Any) -> int:
     """
     if flags["mpi"]:
         return _distributed(flags, "strong")
+    if flags["rank_memory"] is not None:
+        raise click.UsageError("--rank-memory needs --mpi")
     keywords = {name: flags[name] for name in ("method", "seed", "sources")}
     _decompose(flags, "strong", components.strongly_connected_components, **keywords)
     return 0

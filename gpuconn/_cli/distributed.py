@@ -1,84 +1,120 @@
 """`--mpi`: every rank reads its share, and rank 0 speaks for all."""
 
+import contextlib
+import os
+import signal
+import threading
 import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from .._io.formats import input_files
-from .._mpi import dataset, reading
+from .._io.model import ReadOptions, distinct_notes
+from .._io.writing.table import Columns
+from .._mpi import dataset
 from .._mpi.calls import decompose
-from .._mpi.exchange import Route, Team, owners
-from .errors import ERROR_STATUS, EXPECTED_ERRORS, describe, note, say
-from .job import Flags, print_summary, read_options, use_threads
+from .._mpi.reading import read_share
+from .._mpi.routes import Route, owners
+from .._mpi.team import Team, Vector
+from .errors import ERROR_STATUS, EXPECTED_ERRORS, describe, ending_signals, note, say
+from .job import Flags, Summary, all_inputs, input_paths, print_summary, read_options, use_threads
 
-_SINGLE_MACHINE_FLAGS = ("verify", "plot", "num_vertices", "targets_file", "sources", "drop_zeros")
+_SINGLE_MACHINE_FLAGS = {"verify": False, "plot": None, "sources": None, "method": "auto"}
+_PATIENCE_SECONDS = 4  # For the other ranks to hear of a fault, so that it is printed only once.
 
-
-def _check_flags(flags: Flags) -> None:
-    refused = [
-        name
-        for name in _SINGLE_MACHINE_FLAGS
-        if flags[name] is not None and flags[name] is not False
-    ]
-    if flags["method"] != "auto":
-        refused.append("method")
-    if refused:
-        flag = (
-            "TARGETS_FILE" if refused[0] == "targets_file" else f"--{refused[0].replace('_', '-')}"
-        )
-        raise ValueError(f"{flag} does not go with --mpi")
+Work = Callable[[Team, ReadOptions], tuple[Columns, Summary]]
 
 
-def _own_sizes(team: Team, labels: np.ndarray) -> np.ndarray:
-    """The sizes of the components whose labels this rank owns."""
-    distinct, counts = np.unique(labels, return_counts=True)
-    route = Route(team, owners(distinct, team.size))
-    _, component = np.unique(route.send(distinct), return_inverse=True)
-    return np.bincount(component, route.send(counts)).astype(np.int64)
+@contextlib.contextmanager
+def _ended_by_signals(team: Team, drafts: list[dataset.Draft]) -> Iterator[None]:
+    """A thread ends the job, since Python's handlers wait while a kernel or MPI has this one."""
 
+    def watch() -> None:
+        while woken := os.read(reader, 1):
+            if woken[0] in numbers:
+                for draft in drafts:
+                    draft.discard()
+                team.abort(f"ended by {signal.Signals(woken[0]).name}", 128 + woken[0])
 
-def _solve(team: Team, flags: Flags, connection: str, notes: list[str]) -> Flags:
-    _check_flags(flags)
-    if flags["output"] is not None:
-        dataset.check_destination(flags["output"], input_files(flags["file"], None))
-    started = time.perf_counter()
-    sources, targets = reading.read_share(team, flags["file"], read_options(flags, notes))
-    edge_count, read = team.total(sources.size), time.perf_counter()
-    is_strong = connection == "strong" and not flags["undirected"]
-    vertices, labels, device = decompose(team, sources, targets, is_strong, flags["device"])
-    sizes, solved = _own_sizes(team, labels), time.perf_counter()
-    largest = np.sort(team.gather(np.sort(sizes)[-5:]))[::-1][:5].tolist()
-    if flags["output"] is not None:
-        dataset.write(team, flags["output"], {"vertex": vertices, "component": labels})
-    return {
-        "vertices": team.total(vertices.size),
-        "edges": edge_count,
-        "count": team.total(sizes.size),
-        "largest": max(largest, default=0),
-        "largest_sizes": largest,
-        "method": "ispan" if is_strong else "fastsv",
-        "rounds": team.rounds,
-        "ranks": team.size,
-        "device": device.name,
-        "read_seconds": round(read - started, 6),
-        "solve_seconds": round(solved - read, 6),
-    }
-
-
-def run_on_ranks(flags: Flags, connection: str) -> int:
-    use_threads(flags["threads"])
-    team, notes = Team(None), list[str]()
+    numbers, (reader, writer) = ending_signals(), os.pipe()
+    os.set_blocking(writer, False)
+    signal.set_wakeup_fd(writer)
+    (watcher := threading.Thread(target=watch, daemon=True)).start()
+    for number in numbers:
+        signal.signal(number, lambda *_: watcher.join())
     try:
-        with team:
-            facts = _solve(team, flags, connection, notes)
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)
+        signal.set_wakeup_fd(-1)
+        os.close(writer)
+        watcher.join()
+        os.close(reader)
+
+
+def run_on_ranks(flags: Flags, work: Work) -> int:
+    use_threads(flags["threads"])
+    team, notes, drafts = Team(None, _PATIENCE_SECONDS), list[str](), list[dataset.Draft]()
+    try:
+        with _ended_by_signals(team, drafts), team:
+            for name, default in _SINGLE_MACHINE_FLAGS.items():
+                if flags.get(name, default) != default:
+                    raise ValueError(f"--{name} does not go with --mpi")
+            if flags["output"] is not None:
+                dataset.check_destination(flags["output"], all_inputs(flags))
+                drafts.append(dataset.Draft(team, flags["output"]))
+            columns, summary = work(team, read_options(flags, notes))
+            notes = [text for own in team.gather_objects(notes) for text in own]
+            for draft in drafts:
+                draft.publish(columns)
     except EXPECTED_ERRORS as error:
         if team.rank == 0:
             say(f"error: {describe(error)}")
         return ERROR_STATUS
     if team.rank == 0:
-        for text in notes:
+        for text in distinct_notes(notes):
             note(text)
-        sizes = "; ".join(f"{size:,}" for size in facts["largest_sizes"]) or "0"
-        lines = {"components": f"{facts['count']:,}", "largest": f"{sizes} vertices"}
-        print_summary(flags, facts, lines | {"ranks": str(team.size)})
+        summary.facts["ranks"], summary.lines["ranks"] = team.size, str(team.size)
+        print_summary(flags, *summary)
     return 0
+
+
+def _own_sizes(team: Team, groups: Vector) -> Vector:
+    """The sizes of the components whose numbers this rank owns."""
+    distinct, counts = np.unique(groups, return_counts=True)
+    route = Route(team, owners(distinct, team.size))
+    _, component = np.unique(route.send(distinct), return_inverse=True)
+    return np.bincount(component, route.send(counts)).astype(np.int64)
+
+
+def decompose_on_ranks(flags: Flags, connection: str) -> int:
+    def work(team: Team, options: ReadOptions) -> tuple[Columns, Summary]:
+        started, options = (
+            time.perf_counter(),
+            replace(options, ignores_direction=connection == "weak"),
+        )
+        (sources, targets, listed), is_directed = read_share(team, input_paths(flags), options)
+        edge_count, read = team.total(len(sources)), time.perf_counter()
+        is_strong, memory = connection == "strong" and is_directed, flags.get("rank_memory")
+        found = decompose(team, sources, targets, is_strong, flags["device"], memory, listed)
+        sizes, solved = _own_sizes(team, found.groups), time.perf_counter()
+        largest = np.sort(team.gather(np.sort(sizes)[-5:]))[::-1][:5].tolist()
+        facts = {
+            "vertices": team.total(len(found.vertices)),
+            "edges": edge_count,
+            "count": team.total(sizes.size),
+            "largest": max(largest, default=0),
+            "largest_sizes": largest,
+            "method": "ispan" if is_strong else "fastsv",
+            "rounds": team.rounds,
+            "device": found.device.name,
+            "read_seconds": round(read - started, 6),
+            "solve_seconds": round(solved - read, 6),
+        }
+        shown = "; ".join(f"{size:,}" for size in largest) or "0"
+        lines = {"components": f"{facts['count']:,}", "largest": f"{shown} vertices"}
+        return {"vertex": found.vertices, "component": found.labels}, Summary(facts, lines)
+
+    return run_on_ranks(flags, work)

@@ -1,9 +1,16 @@
 """What the command line says on standard error: one line to a note or an error."""
 
+import signal
 import sys
 
 ERROR_STATUS = 2
 EXPECTED_ERRORS = (ValueError, TypeError, OSError, RuntimeError, MemoryError, ImportError)
+
+
+def ending_signals() -> list[signal.Signals]:
+    """What terminals and schedulers end a job with, unless it is ignored, as under nohup."""
+    names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2", "SIGXCPU")
+    return [s for name in names if signal.getsignal(s := signal.Signals[name]) != signal.SIG_IGN]
 
 
 def describe(error: BaseException) -> str:

@@ -7,7 +7,7 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from .._algorithms import KERNEL_FILES
 from .._api.graph import Graph
@@ -23,6 +23,14 @@ from .errors import note
 
 T = TypeVar("T")
 Flags = dict[str, Any]
+
+
+class Summary(NamedTuple):
+    """The arguments of `print_summary`."""
+
+    facts: dict[str, Any]
+    lines: dict[str, str]
+    counted: tuple[str, str] = ("vertices", "edges")
 
 
 def use_threads(count: int | None) -> None:

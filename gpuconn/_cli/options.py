@@ -1,5 +1,6 @@
 """The arguments and flags that several commands share."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -20,6 +21,13 @@ def _all(*decorators: Decorator) -> Decorator:
         return command
 
     return apply
+
+
+def _byte_count(size: str) -> int:
+    found = re.fullmatch(r"(\d{1,15}(?:\.\d+)?) ?(?:([KMGT])I?)?B?", size.upper())
+    if found is None:
+        raise ValueError(f"{size!r} is no size, such as 500M or 4G")
+    return min(int(float(found[1]) * 1024 ** " KMGT".index(found[2] or " ")), 2**62)
 
 
 table_reading = _all(
@@ -107,6 +115,17 @@ graph_output = _all(
     formula_guard,
 )
 plot = click.option("--plot", metavar="FILE.png", help="Draw the distribution of the sizes.")
+mpi = click.option(
+    "--mpi",
+    is_flag=True,
+    help="Share the work among the ranks of mpiexec; -o is then a Parquet folder.",
+)
+rank_memory = click.option(
+    "--rank-memory",
+    type=_byte_count,
+    metavar="SIZE",
+    help="With --mpi, what a rank may use, such as 4G. [default: its share of the node]",
+)
 connection = click.option(
     "--connection", type=click.Choice(CONNECTIONS), default="weak", show_default=True
 )
@@ -130,10 +149,6 @@ def components(methods: tuple[str, ...]) -> Decorator:
         ),
         click.option("--verify", is_flag=True, help="Check the answer against SciPy."),
         plot,
-        click.option(
-            "--mpi",
-            is_flag=True,
-            help="Share the work among the ranks of mpiexec; -o is then a Parquet folder.",
-        ),
+        mpi,
         graph_input,
     )

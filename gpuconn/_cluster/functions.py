@@ -6,7 +6,7 @@ from typing import Any
 from .._devices import Progress
 
 
-def _warn(notes: list[str]) -> None:
+def warn(notes: list[str]) -> None:
     from .._io.model import distinct_notes
 
     for note in distinct_notes(notes):
@@ -64,7 +64,7 @@ def cluster_pairs(
     notes: list[str] = []
     options = ReadOptions(notes.append, source=source, target=target, device=device)
     table = of_pairs(pairs, options, score, threshold, records, id, progress).table
-    _warn(notes)
+    warn(notes)
     return table
 
 
@@ -105,5 +105,5 @@ def cluster_keys(
 
     notes: list[str] = []
     table = of_keys(records, ReadOptions(notes.append, device=device), keys, id, progress).table
-    _warn(notes)
+    warn(notes)
     return table

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from .._algorithms.wcc.clusters import RecordSets
 from .._devices import CPU, Array, Run
 from .._devices.arrays import is_on_gpu, move
 from .._io.arrow_types import decoded, family_of
@@ -54,9 +53,19 @@ class KeyColumn:
         self._holders = GrowingArray(run, np.int32)
         self._has_noted = not table.is_untyped
 
-    def unite(self, sets: RecordSets, keys: Any, records: Array) -> None:
+    def unite(self, sets: Any, keys: Any, records: Array) -> None:
         """Unite each row's record with the others that have held one of its keys."""
-        run = self._run
+        if (found := self._with_records(keys, records)) is None:
+            return
+        run, (encoded, records) = self._run, found
+        if self._numbering is None:
+            is_text = self._kind == "text"
+            self._numbering = TextNumbering(Run(CPU)) if is_text else IntegerNumbering(run)
+        numbers = move(self._numbering.add(encoded), run.device)
+        sets.unite_by_keys(numbers, self._numbering.count, records, self._holders)
+
+    def _with_records(self, keys: Any, records: Array) -> tuple[Any, Array] | None:
+        """Every key, as int64 or Text, and the record of each."""
         if is_on_gpu(keys):
             width, keys = keys.size // len(keys), keys.ravel()
             rows = (
@@ -71,17 +80,17 @@ class KeyColumn:
             self._note_missing(keys)
             keys, rows = _without_gaps(keys)
         if len(keys) == 0:
-            return
+            return None
         if rows is not None:
-            records = labels.gather(run, move(rows, run.device), records)
+            records = labels.gather(self._run, move(rows, self._run.device), records)
         kind, encoded = self._encode(keys)
-        if self._numbering is None:
-            self._kind = kind
-            self._numbering = TextNumbering(Run(CPU)) if kind == "text" else IntegerNumbering(run)
-        if kind != self._kind:
+        self._meet(kind)
+        return encoded, records
+
+    def _meet(self, kind: str) -> None:
+        if self._kind not in ("", kind):
             raise self._table.error(self._column, 0, f"holds {kind}, after rows of {self._kind}")
-        numbers = move(self._numbering.add(encoded), run.device)
-        sets.unite_by_keys(numbers, self._numbering.count, records, self._holders)
+        self._kind = kind
 
     def _encode(self, keys: Any) -> tuple[str, Any]:
         import pyarrow as pa

@@ -13,7 +13,7 @@ from . import archives
 from .folders import files_in, partition_of
 from .formats import GRIDS, GraphFile, marked_format, open_source
 from .graphs import numpy_files
-from .model import FileError, ReadOptions, from_columns
+from .model import WHOLE, FileError, ReadOptions, from_columns
 from .source import Source, companion, is_text, load
 from .tables.edges import Edges, read_edges
 from .tables.ids import Gather, alone
@@ -41,6 +41,10 @@ class _Opener:
 
     def _load(self, path: str) -> Source:
         if path not in self._streams and (path == "-" or not os.path.isfile(path)):
+            if self._options.span != WHOLE and (path == "-" or os.path.exists(path)):
+                raise FileError(
+                    path, "it is a stream, and each rank must be able to open its input"
+                )
             self._streams[path] = load(path)
         return self._streams.get(path) or load(path)
 
@@ -91,6 +95,11 @@ class _Opener:
         return PartsTable(name, parts, self._options)
 
     def open(self, paths: Sequence[str]) -> Table | GraphFile:
+        if isinstance(opened := self._whole(paths), Table):
+            opened.span = self._options.span
+        return opened
+
+    def _whole(self, paths: Sequence[str]) -> Table | GraphFile:
         if len(paths) > 2 or any(map(os.path.isdir, paths)):
             return self._of_parts(paths)
         first = self._load(paths[0])
@@ -119,15 +128,12 @@ def open_table(path: str, options: ReadOptions, named: list[Any]) -> Table:
 
 
 def _open_vertices(options: ReadOptions) -> Table | None:
-    """The flags that describe the edges' table say nothing of this one."""
-
     def note(text: str) -> None:
         options.note(re.sub(r"--(no-)?header changes that", "a header 'id' leaves no doubt", text))
 
     if options.vertices is None:
         return None
-    own = ReadOptions(note, encoding=options.encoding, comments=options.comments)
-    return open_table(options.vertices, replace(own, quotes=options.quotes), [])
+    return open_table(options.vertices, options.for_another_table(note), [])
 
 
 def _check_flags_apply(opened: Table | GraphFile, options: ReadOptions) -> None:
@@ -168,9 +174,7 @@ def open_input(paths: Sequence[str], options: ReadOptions) -> Table | GraphFile:
 
 def read_table(table: Table, options: ReadOptions, gather: Gather = alone) -> Edges:
     with reporting(table.name):
-        if (vertices := _open_vertices(options)) is not None:
-            vertices.span = table.span
-        return read_edges(table, vertices, options, gather)
+        return read_edges(table, _open_vertices(options), options, gather)
 
 
 def read_whole(

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from fractions import Fraction
 from importlib import import_module
 from typing import Any
 
@@ -15,6 +16,9 @@ from .._devices.arrays import move
 from .._devices.limits import usable_memory
 
 BYTES_PER_VERTEX = 48  # What reading a graph and decomposing it take for a vertex, at the least.
+
+Span = tuple[Fraction, Fraction]  # A part of a table. Spans that meet have each row once.
+WHOLE: Span = (Fraction(0), Fraction(1))
 
 
 class FileError(ValueError):
@@ -48,12 +52,18 @@ class ReadOptions:
     comments: bool | None = None
     quotes: bool | None = None
     ignores_direction: bool = False  # Whoever is reading does, so it needs no note.
+    span: Span = WHOLE
     left_out: list[str] = field(default_factory=list)  # Readers add what the graph does not hold.
 
     @property
     def describe_table(self) -> bool:
         given = (self.source, self.target, self.header, self.delimiter, self.comments, self.quotes)
         return any(value is not None for value in given)
+
+    def for_another_table(self, note: Callable[[str], None]) -> "ReadOptions":
+        """Without what describes the edges' table alone."""
+        kept = {name: getattr(self, name) for name in ("encoding", "comments", "quotes", "span")}
+        return ReadOptions(note, **kept)
 
 
 def distinct_notes(notes: Iterable[str]) -> list[str]:

@@ -1,14 +1,16 @@
 """Writes the ranks' results as a Parquet folder, which appears only when all of it is there."""
 
+import contextlib
 import os
 import re
 import secrets
 import shutil
+import warnings
 from collections.abc import Sequence
 
 from .._io.writing.output import check_not_input, draft_name
-from .._io.writing.table import Columns, write_table
-from .exchange import Team
+from .._io.writing.table import Columns, Output, write_table
+from .team import Team
 
 
 def check_destination(path: str, inputs: Sequence[str]) -> None:
@@ -27,20 +29,36 @@ def check_destination(path: str, inputs: Sequence[str]) -> None:
         check_not_input(os.path.join(path, name), inputs)
 
 
-def write(team: Team, path: str, columns: Columns) -> None:
-    final = os.path.realpath(path)
-    draft = draft_name(final, f"{team.gather(secrets.randbits(62))[0]:x}")
-    try:
-        os.makedirs(draft, exist_ok=True)
-        write_table(os.path.join(draft, f"labels-{team.rank:05}.parquet"), columns)
-        team.total(0)  # It returns only if every rank has come this far.
-        if team.rank == 0:
-            if len(os.listdir(draft)) != team.size:
-                raise OSError(f"{path}: its folder must be on a file system that all ranks share")
-            if os.path.exists(final):
-                os.rename(final, draft + ".old")
-            os.rename(draft, final)
-    finally:
-        if team.rank == 0:
-            shutil.rmtree(draft, ignore_errors=True)
-            shutil.rmtree(draft + ".old", ignore_errors=True)
+class Draft:
+    """The hidden folder that becomes `path`. Every rank makes it, and any may `discard` it."""
+
+    def __init__(self, team: Team, path: str) -> None:
+        self._team, self._path, self._final = team, path, os.path.realpath(path)
+        self._folder = draft_name(self._final, f"{team.gather(secrets.randbits(62))[0]:x}")
+
+    def discard(self) -> None:
+        """It is renamed first, so that rank 0 cannot publish what is half removed."""
+        with contextlib.suppress(OSError):
+            os.rename(self._folder, gone := f"{self._folder}.{self._team.rank}")
+            shutil.rmtree(gone, ignore_errors=True)
+
+    def publish(self, columns: Columns) -> None:
+        team, folder, earlier = self._team, self._folder, self._folder + ".old"
+        try:
+            os.makedirs(folder, exist_ok=True)
+            team.total(0)  # It returns only if every rank has come this far.
+            part = os.path.join(folder, f"labels-{team.rank:05}.parquet")
+            write_table(Output(part, warnings.warn), columns)
+            team.total(0)
+            if team.rank == 0:
+                if len(os.listdir(folder)) != team.size:
+                    raise OSError(f"{self._path}: it must be on a file system that all ranks share")
+                if os.path.exists(self._final):
+                    os.rename(self._final, earlier)
+                os.rename(folder, self._final)
+                shutil.rmtree(earlier, ignore_errors=True)
+        except BaseException:
+            self.discard()
+            if team.rank == 0 and os.path.exists(earlier) and not os.path.exists(self._final):
+                os.rename(earlier, self._final)
+            raise

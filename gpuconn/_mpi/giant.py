@@ -5,8 +5,9 @@ import numpy as np
 from .._devices import Array, Csr, Run
 from .._devices.arrays import move
 from .._primitives import bitmaps, csr, labels, pairs, reachability
-from .exchange import Ranges, Vector
+from .routes import Ranges
 from .share import Share
+from .team import Vector
 
 
 def _bitmap(run: Run, flags: Vector) -> Array:
@@ -22,7 +23,9 @@ def _flags(run: Run, bits: Array, count: int) -> Vector:
 class GiantSearch:
     """Flags are for the owned vertices, and a vertex's number is its place in `vertices`."""
 
-    def __init__(self, run: Run, share: Share, vertices: Ranges) -> None:
+    def __init__(self, run: Run, share: Share, vertices: Ranges, levels: int) -> None:
+        """Its two searches stop after that many `levels` in all."""
+        self._levels_left = levels
         self._run, self._share, self._vertices = run, share, vertices
         self._graph = csr.from_edges(run, share.seen.size, (share.sources, share.targets))
         reverse = csr.from_edges(run, share.seen.size, (share.targets, share.sources))
@@ -50,7 +53,10 @@ class GiantSearch:
         expanded, found = bitmaps.empty_bitmap(run, graph.n), bitmaps.empty_bitmap(run, graph.n)
         frontier = self._vertices.own() == self.pivot
         reached, reported, sizes = frontier.copy(), np.zeros(graph.n, bool), [1]
-        while sizes[-1] and not reachability.is_too_deep(sizes, self._vertices.total):
+        while sizes[-1] and self._levels_left:
+            if reachability.is_too_deep(sizes, self._vertices.total):
+                break
+            self._levels_left -= 1
             team.rounds += 1
             rows = _bitmap(run, self._to_viewers(frontier))
             reachability.push(run, graph, rows, expanded, found, run.counters())
@@ -73,7 +79,5 @@ class GiantSearch:
             run, pairs.gather_counted(run, "collect_edges", graph.work, graph, *cuts)
         )
         numbers = np.where(self.joined, self.pivot, self._vertices.own())
-        edges = share.route.reply(numbers[share.arrivals])[
-            np.stack([run.fetch(ids) for ids in kept])
-        ]
+        edges = share.numbered_edges(run, numbers, kept)
         return edges[:, edges[0] != edges[1]]

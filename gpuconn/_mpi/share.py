@@ -1,8 +1,13 @@
 """One rank's edges, and the link between their ends and those vertices' owners."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
 from .._devices import Array, Run
 from .._primitives.ascending import number_names
-from .exchange import Route, Team, number_on_host, owners
+from .routes import Route, number_on_host, owners
+from .team import Team, Vector
 
 
 class Share:
@@ -14,3 +19,8 @@ class Share:
         self.route = Route(team, owners(self.seen, team.size))
         # For each vertex that the route delivers, its position among the owned ones.
         (self.arrivals,), self.owned = number_on_host(self.route.send(self.seen))
+
+    def numbered_edges(self, run: Run, numbers: Vector, ends: Sequence[Array] = ()) -> Vector:
+        """All the edges or these, in two rows, with the `numbers` that owners give their ends."""
+        seen, ends = self.route.reply(numbers[self.arrivals]), ends or (self.sources, self.targets)
+        return seen[np.stack([run.fetch(ids) for ids in ends])]

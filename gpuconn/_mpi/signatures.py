@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .exchange import Lookup, Ranges, Vector
+from .routes import Lookup, Ranges
+from .team import Vector
 
 _BITS = 62
 _MASK = (1 << _BITS) - 1

@@ -1,24 +1,32 @@
-"""Strong components among the ranks: the giant together, then whole weak pieces on single ranks."""
+"""Strong components among the ranks: what fits a rank's memory is solved whole, on one rank."""
 
 import random
+from collections.abc import Iterable
 
 import numpy as np
 
 from .._algorithms.scc.auto import auto
-from .._devices import NONE, Run
+from .._devices import MAX_VERTICES, NONE, Run
 from .._devices.arrays import move
 from .._primitives import csr
 from .._primitives.ascending import number_names
 from . import signatures
-from .exchange import Lookup, Ranges, Route, Team, Vector
 from .giant import GiantSearch
+from .routes import Lookup, Ranges, Route
 from .share import Share
+from .team import Team, Vector
 from .weak import WeakLabels, min_in_group
 
 _TRIM_PASSES = 2
+_BYTES_PER_EDGE = (
+    256  # Of a piece, if it has as many vertices: half of this, beside a rank's share.
+)
+# What the ranks' work together costs for each edge of a share, where solving a piece costs 1.
+_SEARCH_COST = 4
+_SPLIT_COST = 32
 
 
-def _on_device(run: Run, edges: Vector) -> list[Vector]:
+def _on_device(run: Run, edges: Iterable[Vector]) -> list[Vector]:
     return [move(np.ascontiguousarray(ends), run.device) for ends in edges]
 
 
@@ -45,7 +53,7 @@ def _assign_pieces(run: Run, vertices: Ranges, edges: Vector, room: int) -> Vect
     return pieces.get(np.where(sizes <= room, ranks, NONE))
 
 
-def _solve_pieces(run: Run, vertices: Ranges, edges: Vector, leader: Vector) -> None:
+def _solve_pieces(run: Run, vertices: Ranges, edges: list[Vector], leader: Vector) -> None:
     ends, names = number_names(run, *_on_device(run, edges))
     numbers = local = run.fetch(names)
     if numbers.size:
@@ -53,24 +61,38 @@ def _solve_pieces(run: Run, vertices: Ranges, edges: Vector, leader: Vector) -> 
     Lookup(vertices, numbers).put(leader, numbers[local], np.maximum)
 
 
-def strong_labels(team: Team, run: Run, share: Share) -> Vector:
-    vertices, edge_count = Ranges(team, share.owned.size), team.total(share.sources.size)
-    # With pieces this small, no rank is dealt as much as one and a half times an even share.
-    room = edge_count if team.size == 1 else edge_count // (2 * team.size)
-    giant = GiantSearch(run, share, vertices)
-    edges, salts = giant.remaining_edges(), random.Random(0)
+def _solve_all(run: Run, vertices: Ranges, edges: Vector, room: int) -> Vector:
+    """For each own vertex, one vertex of its component, or NONE if it is alone."""
+    team, salts = vertices.team, random.Random(0)
     leader = np.full(vertices.count, NONE, np.int64)
-    while team.total((edges := _trim(vertices, edges)).size):
-        ranks = _assign_pieces(run, vertices, edges, room)
-        route = Route(team, ranks[ranks != NONE])
-        _solve_pieces(
-            run, vertices, np.stack([route.send(e) for e in edges[:, ranks != NONE]]), leader
-        )
-        edges = edges[:, ranks == NONE]
+    while remaining := team.total(edges.shape[1]):
+        if remaining <= room and team.size < _SPLIT_COST:
+            ranks = np.zeros(edges.shape[1], np.int8)
+        else:
+            edges = _trim(vertices, edges)
+            ranks = _assign_pieces(run, vertices, edges, room)
+        is_dealt = ranks != NONE
+        route, dealt = Route(team, ranks[is_dealt]), edges if is_dealt.all() else edges[:, is_dealt]
+        _solve_pieces(run, vertices, [route.send(ends) for ends in dealt], leader)
+        edges = edges[:, ~is_dealt]
         if team.total(edges.size):
             edges = signatures.cut(vertices, edges, leader, salts.getrandbits(60))
+    return leader
+
+
+def strong_labels(team: Team, run: Run, share: Share, memory: int) -> Vector:
+    """`memory` is the bytes that any rank may use."""
+    vertices, room = Ranges(team, share.owned.size), min(memory // _BYTES_PER_EDGE, MAX_VERTICES)
+    edge_counts, seen_counts = team.gather_rows([share.sources.size, share.seen.size]).T
+    # A level of the search visits what a rank sees. Together they may cost what one piece would.
+    spare = int(edge_counts.sum() - _SEARCH_COST * edge_counts.max())
+    levels = (
+        spare // max(1, int(seen_counts.max())) if edge_counts.sum() <= room else vertices.total
+    )
+    giant = GiantSearch(run, share, vertices, levels) if levels > 0 else None
+    edges = giant.remaining_edges() if giant else share.numbered_edges(run, vertices.own())
+    leader = _solve_all(run, vertices, edges, room)
     leader = np.where(leader == NONE, vertices.own(), leader)
-    leader[giant.joined] = Lookup(
-        vertices, np.array([giant.pivot][: vertices.total], np.int64)
-    ).get(leader)
+    if giant:
+        leader[giant.joined] = Lookup(vertices, np.array([giant.pivot])).get(leader)
     return min_in_group(vertices, leader, share.owned)

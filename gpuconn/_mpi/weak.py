@@ -8,8 +8,9 @@ import numpy as np
 
 from .._devices import CPU, Array, Run
 from .._primitives import labels, union_find
-from .exchange import Lookup, Ranges, Team, Vector, number_on_host
+from .routes import Lookup, Ranges, number_on_host
 from .share import Share
+from .team import Team, Vector
 
 
 def _unite(run: Run, count: int, sources: Array, targets: Array) -> labels.Grouping:

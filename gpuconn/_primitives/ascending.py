@@ -6,7 +6,7 @@ import numpy as np
 
 from .._devices import MAX_VERTICES, Array, Run, Text
 from . import bitmaps, labels
-from .numbering import IntegerNumbering, TextNumbering, id_range, too_many_ids
+from .numbering import IntegerNumbering, TextNumbering, id_range, take, too_many_ids
 
 _MAX_BITS_PER_NAME = 8  # Of those given. Names that close need no sort: a bitmap ranks them.
 
@@ -55,4 +55,4 @@ def number_text(run: Run, *columns: Iterable[Text]) -> tuple[list[Array], Text]:
     numbers = [np.concatenate([run.empty(0), *map(numbering.add, chunks)]) for chunks in columns]
     numbering.close()
     order = numbering.ascending_order()
-    return _renumbered(run, numbers, order), numbering.take(order)
+    return _renumbered(run, numbers, order), take(run, numbering.ids, order)

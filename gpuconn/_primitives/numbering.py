@@ -103,6 +103,25 @@ def id_range(run: Run, *columns: Array) -> tuple[int, int]:
     return ~inverted, highest
 
 
+def least_members(run: Run, ids: Any, root: Array, is_unsigned: bool = False) -> Array:
+    """At each root, the position of the least id in its set. `ids` is int64 or Text."""
+    least, n = labels.identity(run, root.size), root.size
+    if isinstance(ids, Text):
+        run.launch("find_least_text", n, ids, root, n, least)
+    else:
+        run.launch("find_least_integers", n, ids, _LEAST * is_unsigned, root, n, least)
+    return least
+
+
+def take(run: Run, ids: Any, positions: Array) -> Any:
+    """Of int64 ids or of Text, at int32 positions."""
+    if not isinstance(ids, Text):
+        return labels.gather(run, positions, ids)
+    taken = TextNumbering(run)
+    taken._store((ids, ids, 0), positions)
+    return taken.ids
+
+
 class IntegerNumbering(Numbering):
     """Of int64 columns, on the run's device."""
 
@@ -114,12 +133,6 @@ class IntegerNumbering(Numbering):
     @property
     def ids(self) -> Array:
         return self._ids.values
-
-    def least_members(self, root: Array, is_unsigned: bool) -> Array:
-        """At each root, the number of the least id in its set."""
-        least, n = labels.identity(self.run, self.count), self.count
-        self.run.launch("find_least_integers", n, self.ids, _LEAST * is_unsigned, root, n, least)
-        return least
 
     def _length(self, column: Array) -> int:
         return int(column.size)
@@ -172,21 +185,10 @@ class TextNumbering(Numbering):
     def ids(self) -> Text:
         return Text(self._offsets.values, self._bytes.values)
 
-    def least_members(self, root: Array) -> Array:
-        """At each root, the number of the least id in its set."""
-        least = labels.identity(self.run, self.count)
-        self.run.launch("find_least_text", self.count, self.ids, root, self.count, least)
-        return least
-
     def ascending_order(self) -> Array:
         order = self.run.empty(self.count)
         self.run.launch_serial("sort_text", self.ids, self.count, order)
         return order
-
-    def take(self, numbers: Array) -> Text:
-        taken = TextNumbering(self.run)
-        taken._store((self.ids, self.ids, 0), numbers)
-        return taken.ids
 
     def _length(self, column: Text) -> int:
         return int(column.offsets.size) - 1

@@ -136,7 +136,7 @@ def test_generate_is_seeded(shape, command, tmp_path):
 def test_errors_are_one_line_and_leave_no_output(
     arguments, message, command, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr("gpuconn._io.model.machine_memory", lambda: 2**33)
+    monkeypatch.setattr("gpuconn._io.model.usable_memory", lambda: 2**33)
     (tmp_path / "good.csv").write_text("1,2\n")
     (tmp_path / "bad.csv").write_text("1,2\n2,3\n4\n")
     (tmp_path / "link.csv").symlink_to("good.csv")

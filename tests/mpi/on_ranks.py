@@ -13,7 +13,8 @@ from support import host, scipy_labels, shape_edges
 
 import gpuconn
 from gpuconn._io.shapes import SHAPES, uniform
-from gpuconn._mpi import exchange, strong
+from gpuconn._mpi import strong
+from gpuconn._mpi import team as exchange
 from gpuconn._mpi.calls import decompose
 
 WORLD = MPI.COMM_WORLD
@@ -52,7 +53,7 @@ def shapes(device=None):
         check(shape_edges(shape, 300 if device else 1500), WORLD.size, device)
     if device:
         with exchange.Team(None) as team:
-            assert decompose(team, [0], [1], False, device)[2].name.startswith("cuda")
+            assert decompose(team, [0], [1], False, device).device.name.startswith("cuda")
 
 
 def corners():

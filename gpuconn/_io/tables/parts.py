@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from ..model import FileError, ReadOptions
+from ..model import WHOLE, FileError, ReadOptions
 from ..text.tokenizer import parse_integers
-from .table import WHOLE, Table
+from .table import Table
 
 
 class Part(NamedTuple):

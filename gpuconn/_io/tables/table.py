@@ -3,17 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 from ..._devices import CPU, Device
 from ..columns import choose_ends, find_column, is_index_name, known_ends, paired_ends
-from ..model import FileError, ReadOptions
+from ..model import WHOLE, FileError, ReadOptions
 from ..text.layout import are_row_numbers
 
 ROWS_PER_BATCH = 1 << 18
-Span = tuple[Fraction, Fraction]
-WHOLE: Span = (Fraction(0), Fraction(1))
 
 
 class Table(ABC):
@@ -28,7 +25,7 @@ class Table(ABC):
     is_untyped = False  # Its cells are text, which may stand for numbers.
     comments = ""  # Those above it.
     ends: tuple[int, ...] = ()  # Once they have been found.
-    span = WHOLE  # The part that `batches` gives. Spans that meet have each row once.
+    span = WHOLE  # The part that `batches` gives.
     _rows_before = 0  # The current batch.
 
     @abstractmethod

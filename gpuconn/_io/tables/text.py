@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from ..model import ReadOptions, shown
+from ..model import WHOLE, ReadOptions, shown
 from ..source import Source, as_utf8, is_plain_utf8
 from ..text.layout import find_layout
 from ..text.sample import is_number
 from ..text.scanner import Fault, RowError, RowLayout, lines_of, scan_rows
 from ..text.tokenizer import BLANKS, Comments, Doubt, Grid, read_cells, row_start_after
-from .table import WHOLE, Table
+from .table import Table
 
 _SNAP_COUNT = re.compile(rb"^# Nodes: \d+ Edges: (\d{1,18})\b", re.MULTILINE)
 _TRIPLES_SUFFIXES = (".sif", ".nt")

@@ -92,7 +92,15 @@ def _split(
         room, found = int(slots[-1]), np.empty((pieces, 4 + len(Doubt)), np.int64)
         cells, starts = run.empty(len(wanted) * size, np.uint8), run.empty(room, np.int64)
         offsets = run.empty(len(wanted) * room, np.int64).reshape(len(wanted), room)
-        layout = (grid.dialect.plain(), grid.width, place_of, len(wanted), holds_ids, header, header.size)
+        layout = (
+            grid.dialect.plain(),
+            grid.width,
+            place_of,
+            len(wanted),
+            holds_ids,
+            header,
+            header.size,
+        )
         run.launch(
             "split_cells", size, data, bounds, slots, pieces, *layout, cells, offsets, starts, found
         )

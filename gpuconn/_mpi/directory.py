@@ -1,0 +1,107 @@
+"""Numbers ids on the rank that their hash picks, so that no rank has a table of them all."""
+
+from typing import Any
+
+import numpy as np
+
+from .._devices import NONE, Run, Text
+from .._primitives import labels
+from .._primitives.growing import GrowingArray
+from .._primitives.numbering import IntegerNumbering, TextNumbering, least_members, take
+from .routes import Lookup, Ranges, Route, number_on_host, owners
+from .team import Team, Vector
+
+
+def no_ids(is_text: bool) -> Any:
+    return Text(np.zeros(1, np.int64), np.zeros(0, np.uint8)) if is_text else np.zeros(0, np.int64)
+
+
+class Directory:
+    """Of int64 ids or of Text. Every method is collective, and `run` is on the CPU.
+
+    While ids arrive, each has a ticket, which holds its owner and its place there. Once the
+    directory is closed, a ticket gives a number in `vertices`.
+    """
+
+    vertices: Ranges
+    ids: Any  # This rank's own.
+
+    def __init__(self, team: Team, run: Run, is_text: bool) -> None:
+        self._team, self._run, self.is_text = team, run, is_text
+        self._numbering = self._new_numbering()
+        self._holders = GrowingArray(run, np.int64)
+
+    def _new_numbering(self) -> Any:
+        return (TextNumbering if self.is_text else IntegerNumbering)(self._run)
+
+    def _owners(self, ids: Any) -> Vector:
+        if not self.is_text:
+            return owners(ids, self._team.size)
+        count = ids.offsets.size - 1
+        hashes = np.empty(count, np.uint32)
+        self._run.launch("hash_text", count, ids, ids, 0, count, 0, 2**32 - 1, hashes)
+        return owners(hashes.astype(np.int64), self._team.size)
+
+    def _deliver(self, columns: Any) -> tuple[Vector, Route, Vector]:
+        """Sends each id of the batch once. Gives its place in the route, and those that came."""
+        batch = self._new_numbering()
+        places = batch.add(*columns)
+        route = Route(self._team, self._owners(batch.ids))
+        return places, route, self._numbering.add(route.send(batch.ids))
+
+    def tickets(self, *columns: Any, are_known: bool = False) -> Vector:
+        """Side by side, for two columns. An id that should be known, and is not, has NONE."""
+        known = self._numbering.count
+        places, route, own = self._deliver(columns)
+        issued = self._ticket(own)
+        return route.reply(np.where(own < known, issued, NONE) if are_known else issued)[places]
+
+    def tickets_in_order(self, count: int) -> Vector:
+        """For more rows of this rank, whose ids are to be their numbers."""
+        start = self._holders.values.size
+        self._holders.extend(count)
+        return self._ticket(np.arange(start, start + count))
+
+    def _ticket(self, own: Vector) -> Vector:
+        return own.astype(np.int64) * self._team.size + self._team.rank
+
+    def holders(self, keys: Any, records: Vector) -> Vector:
+        """For each key, one record that has held it, which is the same in every batch."""
+        known = self._numbering.count
+        places, route, own = self._deliver([keys])
+        offered = np.empty(places.max(initial=-1) + 1, np.int64)
+        offered[places] = records
+        arrived, is_new = route.send(offered), own >= known
+        self._holders.extend(self._numbering.count - known)
+        self._holders.values[own[is_new]] = arrived[is_new]
+        return route.reply(self._holders.values[own])[places]
+
+    def close(self) -> None:
+        self._numbering.close()
+        rows = self._holders.values.size
+        self.vertices = Ranges(self._team, rows or self._numbering.count)
+        self.ids = self.vertices.own() if rows else self._numbering.ids
+
+    def numbers(self, tickets: Vector) -> Vector:
+        place, rank = np.divmod(tickets, self._team.size)
+        place += self.vertices.starts[rank]
+        return place
+
+    def _least_in_groups(self, ids: Any, group: Vector, count: int, is_unsigned: bool) -> Vector:
+        first = labels.first_positions(self._run, group, count)
+        return least_members(self._run, ids, first[group], is_unsigned)[first]
+
+    def least_members(self, root: Vector, is_unsigned: bool = False) -> Vector:
+        """For each own id, the number of the least id on any rank that has the same root."""
+        (group,), roots = number_on_host(root)
+        best = self._least_in_groups(self.ids, group, roots.size, is_unsigned)
+        route = self.vertices.route_to(roots)
+        (contest,), own_roots = number_on_host(route.send(roots))
+        rivals = route.send(take(self._run, self.ids, best))
+        winners = self._least_in_groups(rivals, contest, own_roots.size, is_unsigned)
+        del rivals
+        numbers = route.send(best + np.int64(self.vertices.start))
+        return route.reply(numbers[winners][contest])[group]
+
+    def values(self, numbers: Vector) -> Any:
+        return Lookup(self.vertices, numbers).get(self.ids)
