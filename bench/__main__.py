@@ -25,13 +25,14 @@ SUITES = {
     "tables": tables.run,
     "reading": reading.run,
     "ranks": ranks.run,
+    "commands": ranks.run_commands,
     "traffic": ranks.run_traffic,
     "counts": counts.run,
     "host": counts.run_host,
     "figures": figures.run,
     "huge": scale.run_huge,
 }
-_READ_PROC = ("memory", "threads", "reading", "ranks")
+_READ_PROC = ("memory", "threads", "reading", "ranks", "commands")
 
 
 @click.command()

@@ -7,18 +7,25 @@ import shutil
 import statistics
 import subprocess
 import sys
+from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 import gpuconn
+from gpuconn._io.shapes import DEEP
 from gpuconn._mpi.calls import decompose
 from gpuconn._mpi.team import Team
 
+from .reading import peak_bytes
 from .report import Row, Settings, target
 from .scale import resident_bytes
-from .timing import in_turn, once, require_equal, shape_graph
+from .tables import matches
+from .timing import in_turn, once, real_matrices, require_equal, shape_graph
 
 _PLAIN: dict[str, Any] = {
     "weak": gpuconn.connected_components,
@@ -87,6 +94,45 @@ def run(settings: Settings) -> list[Row]:
                     | (target(above / below, **limit) if problem == "weak" else {})
                 )
     return rows
+
+
+def _save_scattered(path: Path, graph: gpuconn.Graph) -> None:
+    rng = np.random.default_rng(1)
+    ids, order = rng.integers(2**63, size=graph.num_vertices), rng.permutation(graph.num_edges)
+    ends = (np.repeat(ids, np.diff(graph.indptr))[order], ids[graph.indices][order])
+    pq.write_table(pa.table(list(ends), ["source", "target"]), path)
+
+
+def _command(ranks: int, *arguments: Any) -> list[str]:
+    command = [sys.executable, "-m", "gpuconn", *map(str, arguments), "--json", "--device", "cpu"]
+    launcher = [_mpiexec() or "mpiexec", "-n", str(ranks)]
+    return [*launcher, *command, "--mpi", "--threads", "1"] if ranks else command
+
+
+def run_commands(settings: Settings) -> list[Row]:
+    """Whole processes: `scc` on two ranks beside the plain command, and the memory of `cluster`."""
+    if importlib.util.find_spec("mpi4py") is None or _mpiexec() is None:
+        return []
+    path, rows = settings.scratch / "edges.parquet", []
+    deep = ((shape, shape_graph(shape, settings.n)) for shape in DEEP)
+    real = ((name, gpuconn.Graph.from_matrix(m)) for name, m in real_matrices(settings))
+    for name, graph in chain(deep, real):
+        _save_scattered(path, graph)
+        calls = [partial(subprocess.check_output, _command(k, "scc", path)) for k in (2, 0)]
+        (ours, theirs), (shared, plain) = in_turn(list(calls), _REPEATS)
+        require_equal(*(json.loads(text)["count"] for text in (ours, theirs)), f"{name} on ranks")
+        row = {"input": name, "measure": "scc, two ranks / plain, ms"}
+        rows.append(row | _ratio(shared, plain, most=3))
+    pq.write_table(matches(10 * settings.n, "uuid"), path)
+    output = settings.scratch / "clusters"
+    four, one = (peak_bytes(_command(k, "cluster", path, "-o", output)) / 2**20 for k in (4, 1))
+    row = {"input": f"{10 * settings.n:,} UUID pairs", "measure": "cluster, four ranks / one, MiB"}
+    return [*rows, row | _ratio(four, one, most=0.5)]
+
+
+def _ratio(above: float, below: float, most: float) -> Row:
+    row = {"figures": f"{above:,.0f} / {below:,.0f}", "ratio": above / below}
+    return row | target(above / below, most=most)
 
 
 def run_traffic(settings: Settings) -> list[Row]:

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +16,8 @@ from .report import Row, Settings, target
 from .timing import in_turn, require_equal
 
 _SCRIPT = """
-import sys, numpy, pandas, scipy.sparse, scipy.sparse.csgraph
-table = pandas.read_csv(sys.argv[1], sep="\\t", header=None)
+import json, sys, numpy, pandas, scipy.sparse, scipy.sparse.csgraph
+table = pandas.read_csv(sys.argv[1], header=None, usecols=[0, 1], **json.loads(sys.argv[2]))
 codes, names = pandas.factorize(table.to_numpy().ravel("F"))
 ends = codes.reshape(2, -1)
 matrix = scipy.sparse.csr_array((numpy.ones(len(table)), tuple(ends)), shape=(len(names),) * 2)
@@ -30,20 +31,37 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024)
 """
 
 
-def _write_edges(path: Path, n: int) -> list[str]:
+# How each row is written, in turn, and what pandas needs to read that.
+_LAYOUTS: dict[str, tuple[list[str], dict[str, str]]] = {
+    "integers": (["{}\t{}"], {"sep": "\t"}),
+    "names": (["user{},user{}"], {}),
+    "quoted names": (['"user {}","user {}"'], {}),
+    "commented names": (["user{},user{}"] * 999 + ["user{},user{}\n# more"], {"comment": "#"}),
+    "ragged names": (["user{},user{}"] * 8 + ["user{},user{},", "user{},user{}\n"], {}),
+    "unevenly spaced names": (["user{} user{}", " user{}  \tuser{} "], {"sep": r"\s+"}),
+}
+
+
+def _write_edges(path: Path, n: int, layout: str = "integers") -> list[str]:
     """Returns the command that solves it."""
     _, sources, targets = uniform(n, 12, np.random.default_rng(1))
     with path.open("wb") as file:
-        write_rows(file, {"source": sources, "target": targets}, "\t")
-    return [sys.executable, "-m", "gpuconn", "scc", str(path), "--json", "--device", "cpu"]
+        if layout == "integers":
+            write_rows(file, {"source": sources, "target": targets}, "\t")
+        else:
+            rows = zip(cycle(_LAYOUTS[layout][0]), sources.tolist(), targets.tolist())
+            file.write("".join([row.format(u, v) + "\n" for row, u, v in rows]).encode())
+    flags = ["--json", "--device", "cpu", "--no-header"]
+    return [sys.executable, "-m", "gpuconn", "scc", str(path), *flags]
 
 
 def peak_bytes(command: list[str]) -> int:
     return int(subprocess.check_output([sys.executable, "-c", _PEAK, *command]))
 
 
-def _row(lines: int, time: float, command: list[str]) -> Row:
+def _row(layout: str, lines: int, time: float, command: list[str]) -> Row:
     return {
+        "layout": layout,
         "lines": lines,
         "gpuconn ms": time,
         "ns a line": 1e6 * time / lines,
@@ -52,17 +70,19 @@ def _row(lines: int, time: float, command: list[str]) -> Row:
 
 
 def run(settings: Settings) -> list[Row]:
-    path = settings.scratch / "edges.txt"
-    command = _write_edges(path, settings.n)
-    calls = [
-        partial(subprocess.check_output, c)
-        for c in (command, [sys.executable, "-c", _SCRIPT, str(path)])
-    ]
-    (ours, theirs), (time, peer) = in_turn(list(calls), settings.repeats)
-    require_equal(json.loads(ours)["count"], int(theirs), "the count of SCCs in the file")
-    first = _row(12 * settings.n, time, command) | {"script ms": peer, "ratio": peer / time}
-    _write_edges(path, 10 * settings.n)
-    _, (time,) = in_turn([calls[0]], 1)
-    second = _row(120 * settings.n, time, command)
+    path, rows = settings.scratch / "edges.txt", []
+    for layout, (_, keywords) in _LAYOUTS.items():
+        command = _write_edges(path, settings.n, layout)
+        script = [sys.executable, "-c", _SCRIPT, str(path), json.dumps(keywords)]
+        calls = [partial(subprocess.check_output, one) for one in (command, script)]
+        repeats = settings.repeats if layout == "integers" else 1
+        (ours, theirs), (time, peer) = in_turn(list(calls), repeats)
+        require_equal(json.loads(ours)["count"], int(theirs), f"the count of SCCs in {layout}")
+        row = _row(layout, 12 * settings.n, time, command) | {"script ms": peer}
+        least = 4 if layout == "integers" else 2
+        rows.append(row | {"ratio": peer / time} | target(peer / time, least))
+    command = _write_edges(path, 10 * settings.n)
+    _, (time,) = in_turn([partial(subprocess.check_output, command)], 1)
+    rows.append(_row("integers", 120 * settings.n, time, command))
     path.unlink()
-    return [first | target(first["ratio"], 2.5), second]
+    return rows
