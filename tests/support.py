@@ -1,5 +1,6 @@
 """Oracles, graphs and processes that several test modules use."""
 
+import csv
 import os
 import subprocess
 import sys
@@ -18,6 +19,7 @@ ROOT = Path(__file__).resolve().parents[1]
 SIMULATOR = ROOT / "tests" / "simulator"
 REAL_GRAPHS = ROOT.parent / "shared" / "graphs"
 TIMED_GRAPHS = ROOT.parent / "shared" / "real"
+INPUTS = ROOT.parent / "shared" / "inputs"
 needs_real_graphs = pytest.mark.skipif(not REAL_GRAPHS.is_dir(), reason="no folder of real graphs")
 
 
@@ -33,6 +35,12 @@ def _has_gpu():
 # NVRTC, which the simulator needs, exists on Linux but not on macOS.
 HAS_CUDA = sys.platform == "linux" and "GPUCONN_TEST_CPU_ONLY" not in os.environ
 HAS_GPU = HAS_CUDA and "GPUCONN_TEST_SIMULATOR" not in os.environ and _has_gpu()
+
+
+def input_rows():
+    table = INPUTS / "expected.tsv"
+    lines = table.read_text().splitlines() if table.exists() else []
+    return list(csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE))
 
 
 def host(array):

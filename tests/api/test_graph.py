@@ -207,3 +207,20 @@ def test_the_table_of_names_grows(device, monkeypatch):
     graph = Graph.from_named_edges(names, np.roll(names, 1), device=device)
     np.testing.assert_array_equal(host(graph.names), np.sort(names))
     assert gpuconn.is_connected(graph, "strong")
+
+
+def test_a_labelled_matrix_is_matched_by_its_labels(device):
+    frame = pd.DataFrame(np.eye(3), index=list("abc"), columns=list("bac"))
+    graph = Graph.from_matrix(frame, device=device)
+    assert graph.names.tolist() == ["a", "b", "c"]
+    assert host(gpuconn.connected_components(graph).labels).tolist() == [0, 0, 1]
+    as_read = pd.DataFrame(np.eye(2), index=[7, 9], columns=["9", "7"])
+    assert host(Graph.from_matrix(as_read, device=device).indices).tolist() == [1, 0]
+    assert Graph.from_matrix(pd.DataFrame(np.eye(2))).names is None
+    with pytest.raises(ValueError, match="a column 'z', but no row"):
+        Graph.from_matrix(frame.rename(columns={"c": "z"}))
+
+
+def test_numbers_beside_text_say_what_to_convert():
+    with pytest.raises(TypeError, match="convert src to text"):
+        Graph.from_named_edges([1, 2], ["2", "x"])

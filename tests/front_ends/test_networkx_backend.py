@@ -96,3 +96,15 @@ def test_importing_networkx_loads_nothing_heavy():
         loaded = (name for name, module in sys.modules.items() if getattr(module, "__file__", None))
         print(sorted(name for name in loaded if name.startswith(("gpuconn", "numpy"))))"""
     assert python(code) == "['gpuconn', 'gpuconn._networkx']\n"
+
+
+@pytest.mark.filterwarnings("ignore:Using cached graph")
+@pytest.mark.parametrize(
+    "view", [lambda g: g.subgraph(range(4)), lambda g: nx.restricted_view(g, [4, 5], [])]
+)
+def test_a_view_follows_its_parent(view):
+    parent = nx.Graph([(0, 1), (2, 3), (4, 5)])
+    seen = view(parent)
+    assert nx.number_connected_components(seen, backend="gpuconn") == 2
+    parent.add_edge(1, 2)
+    assert nx.number_connected_components(seen, backend="gpuconn") == 1

@@ -66,7 +66,9 @@ def test_the_reference_covers_every_name():
     assert Path(gpuconn.__file__).with_name("py.typed").exists()
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/migrating.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/api.md", "docs/clustering.md", "docs/migrating.md"]
+)
 def test_the_docs_examples_run(page, monkeypatch):
     monkeypatch.chdir(ROOT)
     text = (ROOT / page).read_text().replace("```", "\n")

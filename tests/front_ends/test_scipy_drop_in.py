@@ -105,3 +105,11 @@ def test_signature_is_scipys():
         ("connection", "weak"),
         ("return_labels", True),
     ]
+
+
+@pytest.mark.filterwarnings("ignore::numpy.exceptions.ComplexWarning")
+@pytest.mark.parametrize("entry", [1j, 1e-12j, 1e-12 + 0j, complex("nan"), complex(0, np.inf), 0j])
+def test_complex_entries_are_edges_where_scipy_says_so(entry):
+    dense = np.array([[0, entry], [0, 0]])
+    expected = csgraph.connected_components(dense)[0]
+    assert gpuconn.csgraph.connected_components(dense)[0] == expected

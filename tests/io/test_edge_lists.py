@@ -140,7 +140,7 @@ def test_num_vertices_makes_positions(read, tmp_path):
     )
     with pytest.raises(ValueError, match="line 2: id 4 is out of range"):
         read("0 1\n1 4\n", num_vertices=4)
-    with pytest.raises(ValueError, match="line 2: 'x' is not a position"):
+    with pytest.raises(ValueError, match="line 2: column 2 is 'x', not a position"):
         read("0 1\n1 x\n", num_vertices=4)
 
 

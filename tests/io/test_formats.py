@@ -19,16 +19,6 @@ import gpuconn
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read_bytes(data, name="graph", **options):
-        (tmp_path / name).unlink(missing_ok=True)  # An earlier graph may still map it.
-        (tmp_path / name).write_bytes(data.encode() if isinstance(data, str) else data)
-        return gpuconn.read(tmp_path / name, **options)
-
-    return read_bytes
-
-
 @pytest.mark.parametrize(
     "compress",
     [
@@ -203,14 +193,14 @@ MTX = "%%MatrixMarket matrix coordinate pattern general\n"
         ("p sp 2 1\nv 1 2 5\n", "line 2: expected a line that begins with 'a'"),
         (
             "5 4\n2 3 4 5\n1\n1 1 1\n",
-            "line 1: the header promises 5 vertex lines, but the file has 3",
+            "line 1: the header promises 5 METIS vertex lines, but the file has 3",
         ),
         ("5 5\n2 3 4 5\n1\n1 4 9\n1\n1\n", "line 4: id 9 is out of range"),
         ("AdjacencyGraph\n2\n1\n0\n5\n1\n", "line 5: offsets must rise"),
         ("1 2\n3\n4 5\n", "line 2: expected 2 columns, found 1"),
         ("1 2\n3 4 5\n6 7 8\n", "line 1: expected 3 columns, found 2"),
         ("a,b\nc,d\ne,f,g\n", "line 3: expected 2 columns, found 3"),
-        ("source,target\n1,2\n3,\n4,\n", "line 3: the id in column 2 is empty"),
+        ("source,target\n1,2\n3,\n4,\n", "line 3: target is empty"),
         ('source,target\na,"b\nc,d\n', "line 2: a quote opens here and is never closed"),
         (gzip.compress(b"1 2\n" * 999)[:-12], "gzip archive of .* is truncated"),
         (lzma.compress(b"1 2\n" * 999)[:-12], "xz archive of .* is truncated"),

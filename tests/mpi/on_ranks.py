@@ -1,9 +1,16 @@
 """Run by mpiexec: every rank checks its part of each answer. Usage: on_ranks.py CASE [DEVICE]"""
 
+import contextlib
+import functools
+import io
+import json
+import re
+import signal
 import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from mpi4py import MPI
 
@@ -12,15 +19,21 @@ sys.path += [str(Path(__file__).parents[1]), str(Path(__file__).parents[2])]
 from support import host, scipy_labels, shape_edges
 
 import gpuconn
+from gpuconn import _cli
+from gpuconn._cluster import frames
 from gpuconn._io.shapes import SHAPES, uniform
-from gpuconn._mpi import strong
+from gpuconn._mpi import calls, strong
 from gpuconn._mpi import team as exchange
 from gpuconn._mpi.calls import decompose
 
 WORLD = MPI.COMM_WORLD
+ROOM_BYTES = 40_000  # For some 150 edges.
 FUNCTIONS = {
     "weak": gpuconn.mpi.connected_components,
     "strong": gpuconn.mpi.strongly_connected_components,
+    "strong in pieces": functools.partial(
+        gpuconn.mpi.strongly_connected_components, rank_memory=ROOM_BYTES
+    ),
 }
 
 
@@ -31,7 +44,7 @@ def check(edges, holders, device=None, comm=WORLD):
     names[:2] = -(2**63), 2**63 - 1
     mine = rng.integers(holders, size=len(sources)) == comm.rank
     for connection, function in FUNCTIONS.items():
-        labels = scipy_labels(*edges, connection)
+        labels = scipy_labels(*edges, connection.split()[0])
         least = np.full(n, 2**63 - 1)
         np.minimum.at(least, labels, names)
         present = np.unique(np.r_[sources, targets]).astype(int)
@@ -69,13 +82,109 @@ def corners():
 
 
 def rounds():
-    for is_strong in (False, True):
-        for shape in ("ring", "hung_ring"):
-            _, sources, targets = shape_edges(shape, 20_000)
-            share = slice(WORLD.rank, None, WORLD.size)
+    for shape in ("ring", "hung_ring"):
+        _, sources, targets = shape_edges(shape, 20_000)
+        share, found = slice(WORLD.rank, None, WORLD.size), []
+        for is_strong, memory in ((False, None), (True, ROOM_BYTES), (True, None)):
             with exchange.Team(None) as team:
-                decompose(team, sources[share], targets[share], is_strong, None)
-            assert team.rounds < 400, (shape, team.rounds)
+                decompose(team, sources[share], targets[share], is_strong, None, memory)
+            found.append(team.rounds)
+        assert (found[0] < 400, 0 < found[1] < 400, found[2]) == (True, True, 0), (shape, found)
+
+
+def many_ranks():
+    """As if there were enough of them to repay a short search, and splitting what fits."""
+    strong._SEARCH_COST = strong._SPLIT_COST = 0
+    shapes()
+
+
+def everyones(*columns):
+    own = list(zip(*(np.asarray(column).tolist() for column in columns), strict=True))
+    return [row for rows in WORLD.allgather(own) for row in rows]
+
+
+def spellings(n):
+    drawn = np.random.default_rng(2).integers(2**64, size=n, dtype=np.uint64)
+    return drawn, np.array(
+        [f"é{value:x}"[: 2 + k % 17] + f"-{k}" for k, value in enumerate(drawn)], object
+    )
+
+
+def own_rows(count):
+    """Rank 0 has none, unless it is alone."""
+    return np.array_split(np.arange(count), max(1, WORLD.size - 1))[WORLD.rank - 1][
+        : None if WORLD.rank or WORLD.size == 1 else 0
+    ]
+
+
+def ids():
+    calls.ROWS_PER_BATCH = 300
+    n, sources, targets = edges = shape_edges("sparse", 900)
+    mine, present = own_rows(len(sources)), np.union1d(sources, targets)
+    for names in spellings(n):
+        for connection, function in FUNCTIONS.items():
+            labels = scipy_labels(*edges, connection.split()[0])
+            least = pd.Series(names).groupby(labels).transform("min").to_numpy(names.dtype)
+            ends = (names[sources[mine]], names[targets[mine]]) if mine.size else ([], [])
+            vertices, found = function(*ends)
+            assert (vertices.dtype, vertices.tolist()) == (names.dtype, sorted(vertices.tolist()))
+            expected = zip(names[present].tolist(), least[present].tolist(), strict=True)
+            assert sorted(everyones(vertices, found)) == sorted(expected)
+
+
+def clusters(device=None):
+    frames.ROWS_PER_BATCH = 170
+    rng, n = np.random.default_rng(3), 600
+    left, right = rng.integers(n, size=(2, 500))
+    for names in (np.arange(n) * 3 - 50, *spellings(n)):
+        pairs = pd.DataFrame({"left": names[left], "right": names[right], "p": rng.random(500)})
+        records = pd.DataFrame({"id": names, "phone": rng.integers(2000, size=n)})
+        records["mail"] = [
+            [f"m{k}" for k in row if k < 900] for row in rng.integers(1500, size=(n, 2))
+        ]
+        for name, table, keywords in [
+            ("cluster_pairs", pairs, {"score": "p", "threshold": [0.2, 0.7]}),
+            ("cluster_pairs", pairs, {"records": records}),
+            ("cluster_keys", records, {"keys": ["phone", "mail"], "id": "id"}),
+            ("cluster_keys", records, {"keys": "mail"}),
+        ]:
+            whole = getattr(gpuconn, name)(table, **keywords)
+            if "records" in keywords:
+                keywords["records"] = records.iloc[own_rows(n)]
+            part = getattr(gpuconn.mpi, name)(
+                table.iloc[own_rows(len(table))], **keywords, device=device
+            )
+            assert part.dtypes.equals(whole.dtypes), (part.dtypes, whole.dtypes)
+            found = pd.concat(WORLD.allgather(part))
+            if "threshold" in keywords:
+                found, whole = (t.sort_values("id", ignore_index=True) for t in (found, whole))
+            pd.testing.assert_frame_equal(found, whole)
+
+
+def outcome(arguments):
+    sys.argv, out, err = ["gpuconn", *arguments, "--json"], io.StringIO(), io.StringIO()
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        status = _cli._run()
+    facts = json.loads(out.getvalue() or "{}")
+    lines = re.sub(r"rank \d+: ", "", err.getvalue()).splitlines()
+    said = sorted(line for line in lines if "every rank reads all" not in line)
+    return status, said, [facts.get(key) for key in ("vertices", "edges", "largest_sizes", "count")]
+
+
+def commands(listed):
+    differences = []
+    for arguments in json.loads(listed):
+        shared = outcome([*arguments, "--mpi"])
+        if WORLD.rank == 0 and shared != (plain := outcome(arguments)):
+            differences.append(f"{arguments}\n{shared}\n{plain}")
+    assert not differences, "\n".join(differences)
+
+
+def interrupted():
+    """In the middle of an exchange, where the others cannot be told."""
+    if WORLD.rank == 1:
+        exchange.bounds = lambda _: signal.raise_signal(signal.SIGINT)
+    FUNCTIONS["weak"]([1], [2])
 
 
 def faults():
@@ -85,12 +194,18 @@ def faults():
             function([1, 2], [3] if is_culprit else [3, 4])
         with pytest.raises(TypeError, match="rank 1: dst must hold integers"):
             function([1], [0.5] if is_culprit else [3])
-    original = strong._trim
+    with pytest.raises(TypeError, match="some ids are text and some are numbers"):
+        FUNCTIONS["weak"](*[["a"] if is_culprit else [1]] * 2)
+    with pytest.raises(TypeError, match="the ids cannot be compared"):
+        gpuconn.mpi.cluster_pairs(dict.fromkeys("uv", ["a"] if is_culprit else [1]))
+    with pytest.raises(ValueError, match=r"rank 1: pairs: v\[0\] .* 9, which is not in records"):
+        gpuconn.mpi.cluster_pairs({"u": [0], "v": [9 * is_culprit]}, records={"id": [WORLD.rank]})
+    original = strong._solve_pieces
     if is_culprit:
-        strong._trim = lambda *_: np.empty(2**60, np.uint8)
+        strong._solve_pieces = lambda *_: np.empty(2**60, np.uint8)
     with pytest.raises(MemoryError, match="rank 1: out of memory"):
         FUNCTIONS["strong"]([1, 2], [2, 1])
-    strong._trim = original
+    strong._solve_pieces = original
     check(shape_edges("chain", 100), WORLD.size)
 
 

@@ -1,4 +1,3 @@
-import gzip
 import json
 import os
 import sys
@@ -7,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from support import canonical, run, shape_edges
+from file_support import FILES
+from support import INPUTS, canonical, input_rows, run, shape_edges
 
 import gpuconn
 
@@ -26,6 +26,10 @@ def mpiexec(ranks, *command, **options):
         (3, "corners"),
         (2, "rounds"),
         (3, "faults"),
+        (3, "many_ranks"),
+        (3, "ids"),
+        *((ranks, "clusters") for ranks in (1, 2, 4)),
+        (2, "clusters cuda"),
     ],
 )
 def test_library(ranks, case):
@@ -33,6 +37,12 @@ def test_library(ranks, case):
         ranks, sys.executable, "-m", "mpi4py", SCRIPT, *case.split(), simulated="cuda" in case
     )
     assert (done.returncode, done.stdout) == (0, "checked\n"), done.stderr
+
+
+def test_a_fault_in_an_exchange_ends_every_rank():
+    done = mpiexec(3, sys.executable, SCRIPT, "interrupted")
+    assert (done.returncode != 0, done.stdout) == (True, "")
+    assert "rank 1: KeyboardInterrupt" in done.stderr
 
 
 @pytest.fixture
@@ -72,11 +82,11 @@ def test_command_line_equals_one_machine(command, name, edges):
     ("data", "message"),
     [
         (b"1 2\n" * 900 + b"3\n", "line 901: expected 2 columns, found 1"),
-        (b"a b\nb c\n", "--mpi needs plain integer ids"),
-        (gzip.compress(b"1 2\n"), "gpuconn convert input edges.parquet"),
-        (b"p tw 2 1\n1 2\n", "in the dimacs format"),
+        (b"", "it is empty"),
+        (b"src,dst\n" + b"a,b\n" * 900 + b"c,\n", "line 902: dst is empty"),
+        (b"p tw 2 2\n1 2\n", "is it truncated?"),
     ],
-    ids=["ragged", "text", "gzip", "pace"],
+    ids=["ragged", "empty", "text", "pace"],
 )
 def test_bad_input_is_one_error_and_fails_every_rank(data, message, edges):
     Path("input").write_bytes(data)
@@ -103,6 +113,77 @@ def test_a_killed_rank_leaves_no_output(edges):
         != 0
     )
     assert [name for name in os.listdir() if not name.startswith(".")] == ["g.parquet"]
+
+
+@pytest.mark.parametrize(
+    ("place", "fault", "said"),
+    [
+        ("team.Team.__init__", "signal.raise_signal(signal.SIGTERM)", ""),
+        ("reading.open_input", "signal.raise_signal(signal.SIGHUP)", "rank 1: ended by SIGHUP"),
+        ("team.bounds", "signal.raise_signal(signal.SIGTERM)", "rank 1: ended by SIGTERM"),
+        ("dataset.write_table", "signal.raise_signal(signal.SIGINT)", "rank 1: ended by SIGINT"),
+        ("dataset.write_table", "{}[0]", "rank 1: KeyError"),
+        ("team.bounds", "{}[0]", "rank 1: KeyError"),
+        ("reading.open_input", "{}[0]; time.sleep(600)", "rank 1: KeyError"),
+    ],
+)
+def test_a_fault_on_one_rank_ends_them_all(place, fault, said, edges):
+    edges.to_parquet("g.parquet")
+    own, _, others = fault.partition("; ")
+    code = f"""if True:
+        import os, signal, time
+        from gpuconn import _cli
+        from gpuconn._mpi import dataset, reading, team
+        if action := {own!r} if os.environ["PMI_RANK"] == "1" else {others!r}:
+            {place} = lambda *_: eval(action)
+        _cli.main()"""
+    done = mpiexec(2, sys.executable, "-c", code, "scc", "g.parquet", "--mpi", "-o", "labels")
+    assert (done.returncode != 0, said in done.stderr) == (True, True), done.stderr
+    assert os.listdir() == ["g.parquet"]
+
+
+def test_ranks_accept_refuse_and_note_what_one_machine_does(tmp_path):
+    texts = {
+        "comments": "# nothing\n% at all\n",
+        "late name": "1 2\n" * 50 + "2 007\n",
+        "late float": "1 2\n" * 50 + "2 7.0\n",
+        "counts": "3 3\n1 2\n2 3\n3 1\n",
+        "cut": "# Nodes: 3 Edges: 9\n1 2\n2 3\n3 1\n",
+        "signs": "-1 2\n" * 20 + f"2 {2**63}\n" * 20,
+        "broken cells": "src,dst,x\n" + '1,2,"a\n3,4,b"\n' * 20,
+    }
+    files = {name: text.encode() for name, text in texts.items()}
+    files["latin"] = ("src,dst\n" + "a,b\n" * 30_000 + "é,b\n").encode("cp1252")
+    files |= {name: data for name, (data, *_) in FILES.items()}
+    for name, data in files.items():
+        (tmp_path / name).write_bytes(data)
+    (tmp_path / "all").write_text("".join(f"{v}\n" for v in range(9)))
+    commands = [["scc", str(tmp_path / name)] for name in files]
+    commands += [["cc", str(tmp_path / "csv"), "--vertices", str(tmp_path / "all")]]
+    commands += [[*row["command"].split(), str(INPUTS / row["file"])] for row in input_rows()]
+    commands += [["cluster", arguments[1]] for arguments in commands if len(arguments) == 2]
+    done = mpiexec(3, sys.executable, "-m", "mpi4py", SCRIPT, "commands", json.dumps(commands))
+    assert (done.returncode, done.stdout) == (0, "checked\n"), done.stderr
+
+
+@pytest.mark.parametrize("flags", ["--score p --threshold 0.5", "--key target --id source"])
+def test_the_clusters_have_the_rows_of_one_machine(flags, edges):
+    edges.map("id{}".format).assign(p=edges.index % 3 / 2).to_csv("g.csv", index=False)
+    run("gpuconn", "cluster", "g.csv", *flags.split(), "-o", "plain.parquet")
+    mpiexec(3, "gpuconn", "cluster", "g.csv", *flags.split(), "--mpi", "-o", "shared")
+    plain, shared = (
+        pd.read_parquet(name).sort_values("id") for name in ("plain.parquet", "shared")
+    )
+    pd.testing.assert_frame_equal(shared.reset_index(drop=True), plain.reset_index(drop=True))
+
+
+def test_the_memory_flag_makes_ranks_cut_a_piece(edges):
+    edges.to_parquet("g.parquet")
+    whole, cut = (
+        json.loads(mpiexec(2, "gpuconn", "scc", "g.parquet", "--mpi", "--json", *flags).stdout)
+        for flags in ([], ["--rank-memory", "20K"])
+    )
+    assert (whole["rounds"], cut["rounds"] > 0, cut["count"]) == (0, True, whole["count"])
 
 
 def test_a_folder_of_other_files_is_never_replaced(edges):

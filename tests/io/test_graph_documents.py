@@ -1,0 +1,90 @@
+"""GraphML, GEXF, GML, Pajek, node-link JSON and GFA; and the formats that are only named."""
+
+import json
+import pickle
+import sys
+
+import networkx as nx
+import pytest
+from file_support import FILES, edges_of, saved
+
+WRITERS = {
+    "graphml": nx.write_graphml,
+    "gexf": nx.write_gexf,
+    "gml": nx.write_gml,
+    "pajek": nx.write_pajek,
+    "json": lambda graph, file: file.write(json.dumps(nx.node_link_data(graph), indent=1).encode()),
+}
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiDiGraph])
+@pytest.mark.parametrize("name", WRITERS)
+def test_what_networkx_writes(name, kind, read):
+    original = kind([("Zoë", "b c"), ("b c", "d"), ("b c", "d")])
+    original.add_node("alone")
+    graph = read(saved(lambda file, value: WRITERS[name](value, file), original))
+    assert graph.names.tolist() == list(original)
+    assert (edges_of(graph), graph.directed) == (sorted(original.edges()), original.is_directed())
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        "*Vertices 3\n*Edges\n1 2\n*Arcs\n2 3\n",
+        '<graphml><graph edgedefault="directed"><node id="1"><graph><node id="2"/></graph></node>'
+        '<node id="3"/><edge source="1" target="2" directed="false"/>'
+        '<edge source="2" target="3"/></graph></graphml>',
+    ],
+)
+def test_mixed_directions(data, read):
+    assert edges_of(read(data)) == [(1, 2), (2, 1), (2, 3)]
+    assert edges_of(read(data, directed=False)) == [(1, 2), (2, 3)]
+
+
+def test_links_by_position(read):
+    data = {"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 1, "target": 0}]}
+    with pytest.warns(UserWarning, match="taken as positions|taken as directed"):
+        assert edges_of(read(json.dumps(data))) == [("b", "a")]
+
+
+@pytest.mark.parametrize("entity", ['"aaaa"', 'SYSTEM "file://{}"'])
+def test_xml_expands_and_fetches_nothing(entity, read, tmp_path):
+    (own := tmp_path / "own.dtd").write_text("<!ENTITY broken")
+    body = '<graphml><graph><node id="{}"/></graph></graphml>'
+    with pytest.raises(ValueError, match="line 1: its DOCTYPE declares entities"):
+        read(f"<!DOCTYPE graphml [<!ENTITY e {entity.format(own)}>]>" + body.format("&e;"))
+    assert read(f'<!DOCTYPE graphml SYSTEM "file://{own}">' + body.format("a")).num_vertices == 1
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (FILES["graphml"][0][:-9], "line 12: the XML is truncated"),
+        ("<graphml><graph>\n<hyperedge/></graph></graphml>", "line 2: a hyperedge"),
+        ("<graphml><graph/><graph/></graphml>", "a second graph"),
+        ('<graphml><graph><node id="a"/><node id="a"/></graph></graphml>', "more than one vertex"),
+        (FILES["gml"][0][:-1], "the GML is truncated"),
+        ("*Vertices 2\n*Edges\n1 2\n*Arcs\n1 9\n", "graph.*(9|range|[Ii]nvalid)"),
+        ("*Vertices 999999999999\n", "would need"),
+        ("S\ta\t*\nL\ta\t+\tb\t+\t0M\n", "line 2: no S line has the segment 'b'"),
+        ("S\ta\t*\nL\ta\t+\n", "line 2: expected a GFA record"),
+        ("H\tVN:Z:2.0\n", "GFA 2.*convert"),
+        ("// A comment\ndigraph G {\n a -> b\n}\n", "Graphviz DOT.*gv2gml"),
+        (pickle.dumps([(1, 2)]), "a Python pickle"),
+        (b"ARROW1\0\0", "Feather.*read_feather"),
+        ("<!DOCTYPE html>\n<html>", "a web page"),
+        ('{"elements": {"nodes": []}}', "node_link_data"),
+    ],
+)
+def test_a_refusal_says_what_and_where(data, message, read):
+    with pytest.raises(ValueError, match=message):
+        read(data)
+
+
+@pytest.mark.parametrize(
+    ("name", "module", "extra"), [("gml", "networkx", "formats"), ("xlsx", "openpyxl", "xlsx")]
+)
+def test_a_missing_library_names_its_extra(name, module, extra, read, monkeypatch):
+    monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(ImportError, match=f"install gpuconn's {extra} extra"):
+        read(FILES[name][0])
