@@ -120,7 +120,7 @@ def run_commands(settings: Settings) -> list[Row]:
         _save_scattered(path, graph)
         calls = [partial(subprocess.check_output, _command(k, "scc", path)) for k in (2, 0)]
         (ours, theirs), (shared, plain) = in_turn(list(calls), _REPEATS)
-        require_equal(*(json.loads(text)["count"] for text in (ours, theirs)), f"{name} on ranks")
+        require_equal(json.loads(ours)["count"], json.loads(theirs)["count"], f"{name} on ranks")
         row = {"input": name, "measure": "scc, two ranks / plain, ms"}
         rows.append(row | _ratio(shared, plain, most=3))
     pq.write_table(matches(10 * settings.n, "uuid"), path)
@@ -171,9 +171,8 @@ def _plain_call(problem: str, path: str, repeats: int) -> Row:
 def _on_ranks(problem: str, path: str, repeats: int) -> Row | None:
     with Team(None) as team:
         share = np.array(np.array_split(np.load(path, mmap_mode="r"), team.size, axis=1)[team.rank])
-        Path("/proc/self/clear_refs").write_text(
-            "5"
-        )  # The peak is to count the share, and not its map.
+        # The peak is to count the share, and not its map.
+        Path("/proc/self/clear_refs").write_text("5")
         vertices, labels, *_ = decompose(team, share[0], share[1], problem == "strong", "cpu")
         facts = {"rounds": team.rounds, "sent": team.gather(team.bytes_sent).tolist()}
         facts["peak MiB"] = int(team.gather(resident_bytes("VmHWM")).max()) / 2**20

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._devices import CPU, Array, Run
 from .._devices.arrays import device_of, is_on_gpu, move
-from .._io.arrow_types import decoded, family_of, value_type
+from .._io.arrow_types import as_arrow, decoded, family_of, value_type
 from .._io.model import shown
 from .._io.tables.ids import check_filled, text_ids_note, whole_floats
 from .._io.tables.table import Table
@@ -116,7 +116,7 @@ class IdCodec:
             return integers.astype(kind.to_pandas_dtype() if kind else integers.dtype, copy=False)
         if integers.size == 0 and kind is not None:
             return pa.array([], kind)
-        plain = pa.array(move(integers, CPU))
+        plain = as_arrow(move(integers, CPU))
         if kind is not None and pa.types.is_decimal(kind):
             plain = plain.cast(pa.decimal128(38))
         return plain if kind is None else plain.cast(kind, safe=False)

@@ -12,6 +12,18 @@ _HEX_PAIRS = np.array([b"%02x" % byte for byte in range(256)]).view(np.uint16)
 _UUID_HYPHENS = [8, 12, 16, 20]  # The digits before each.
 
 
+def as_arrow(values: Any) -> Any:
+    """As `pyarrow.array`, which would import pandas even for NumPy's numbers."""
+    import pyarrow as pa
+
+    if not isinstance(values, np.ndarray):
+        return values
+    if values.dtype.kind not in "iuf" or not values.dtype.isnative:
+        return pa.array(values, pa.string() if values.dtype == object else None)
+    buffers = [None, pa.py_buffer(np.ascontiguousarray(values))]
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), values.size, buffers)
+
+
 def value_type(kind: Any) -> Any:
     import pyarrow as pa
 

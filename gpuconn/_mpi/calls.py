@@ -14,11 +14,11 @@ from .._devices.limits import usable_memory
 from .._io.tables.table import ROWS_PER_BATCH
 from .._primitives import text, validate
 from .directory import Directory, no_ids
-from .routes import Lookup, Ranges
+from .routes import Ranges
 from .share import Share
 from .strong import strong_labels
 from .team import Team, Vector
-from .weak import WeakLabels
+from .weak import WeakLabels, fastsv
 
 _TOP_BIT = np.int64(-(2**63))
 
@@ -57,17 +57,11 @@ def _label(
     return share.owned, strong_labels(team, run, share, int(least))
 
 
-def roots_of(
-    vertices: Ranges,
-    run: Run,
-    ends: list[Vector],
-    is_strong: bool = False,
-    memory: int | None = None,
-) -> Vector:
+def _strong_roots(vertices: Ranges, run: Run, ends: list[Vector], memory: int | None) -> Vector:
     """For each of this rank's `vertices`, the least of its component, by edges between them."""
-    touched, least = _label(vertices.team, run, ends, is_strong, memory)
+    touched, least = _label(vertices.team, run, ends, True, memory)
     root = vertices.own()
-    Lookup(vertices, touched).put(root, least, np.minimum)
+    vertices.put(root, touched, least, np.minimum)
     return root
 
 
@@ -158,7 +152,10 @@ def decompose(
         ends = [tickets(column, listed is not None) for column in ends]
         directory.close()
         ends = list(map(directory.numbers, ends))
-        root = roots_of(directory.vertices, run, ends, is_strong, memory)
+        if is_strong:
+            root = _strong_roots(directory.vertices, run, ends, memory)
+        else:
+            root = fastsv(directory.vertices, run, ends)
         both = directory.ids, directory.values(directory.least_members(root))
     vertices, labels = (text.to_arrow(ids) if has_text else _unsigned(ids, is_huge) for ids in both)
     return Labelled(vertices, labels, root, chosen)

@@ -1,5 +1,6 @@
 """Clusters among the ranks. They read their batches in step, and number ids where those hash to."""
 
+import ctypes
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -20,10 +21,19 @@ from .._cluster.reading import (
 from .._devices import CPU, NONE, Progress, Run
 from .._io.tables.table import Table
 from .._primitives.growing import GrowingArray
-from .calls import rank_device, roots_of
+from .calls import rank_device
 from .directory import Directory, no_ids
-from .routes import Lookup
 from .team import Team, Vector
+from .weak import fastsv
+
+
+def _release_free_memory() -> None:
+    """Between phases. Arrow's pool and glibc keep small blocks, which large arrays cannot reuse."""
+    import pyarrow as pa
+
+    pa.default_memory_pool().release_unused()
+    if (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)) is not None:
+        trim(0)
 
 
 class _SharedIds:
@@ -144,6 +154,7 @@ class SharedReading(Reading):
         own = super().batches(phase, table, columns)
         while self._team.total((batch := next(own, None)) is not None):
             yield batch or [pa.nulls(0)] * len(columns)
+        _release_free_memory()
 
     def _level(self, sizes: Vector, least: Vector) -> Level:
         top = largest_positions(sizes)
@@ -157,24 +168,26 @@ class SharedReading(Reading):
         directory.close()
         vertices, levels = directory.vertices, {}
         tickets = self.row_ids
-        rows = None if tickets is None else Lookup(vertices, directory.numbers(tickets.values))
+        rows = None if tickets is None else directory.numbers(tickets.values)
 
         def by_row(own: Any) -> Any:
-            return own if rows is None else rows.get(own)
+            return own if rows is None else vertices.get(own, rows)
 
         device = rank_device(team, self._device, home.home, self.rows_read)
         columns = {"id": codec.decode(by_row(directory.ids))}
         for suffix, links in sets.items():
+            ends = links.take_ends(directory)
+            _release_free_memory()
             with Run(device) as run:
-                root = roots_of(vertices, run, links.take_ends(directory))
+                root = fastsv(vertices, run, ends)
             least = directory.least_members(root, codec.type.has_huge)
-            members = Lookup(vertices, root)
-            sizes = members.count(vertices.count)
-            size = by_row(members.get(sizes))
+            sizes = vertices.tally(root)
+            size = by_row(vertices.get(sizes, root))
             if with_summary:
                 levels[suffix] = self._level(sizes, least)
-            del members, root, sizes
+            del root, sizes
+            _release_free_memory()
             columns[f"cluster{suffix}"] = codec.decode(directory.values(by_row(least)))
-            columns[f"size{suffix}"] = size.astype(np.int32) if vertices.total < 2**31 else size
+            columns[f"size{suffix}"] = size
         table, rows_read = self._result(home, columns), team.total(self.rows_read)
         return Clustering(table, rows_read, vertices.total, device.name, levels)

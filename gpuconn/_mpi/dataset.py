@@ -48,7 +48,10 @@ class Draft:
             os.makedirs(folder, exist_ok=True)
             team.total(0)  # It returns only if every rank has come this far.
             part = os.path.join(folder, f"labels-{team.rank:05}.parquet")
-            write_table(Output(part, warnings.warn), columns)
+            try:
+                write_table(Output(part, warnings.warn), columns)
+            except Exception as error:  # Discarding the folder first would trip the others up.
+                team.share_fault(error)
             team.total(0)
             if team.rank == 0:
                 if len(os.listdir(folder)) != team.size:

@@ -8,7 +8,7 @@ from .._devices import NONE, Run, Text
 from .._primitives import labels
 from .._primitives.growing import GrowingArray
 from .._primitives.numbering import IntegerNumbering, TextNumbering, least_members, take
-from .routes import Lookup, Ranges, Route, number_on_host, owners
+from .routes import Ranges, Route, number_on_host, owners
 from .team import Team, Vector
 
 
@@ -51,10 +51,16 @@ class Directory:
 
     def tickets(self, *columns: Any, are_known: bool = False) -> Vector:
         """Side by side, for two columns. An id that should be known, and is not, has NONE."""
-        known = self._numbering.count
-        places, route, own = self._deliver(columns)
-        issued = self._ticket(own)
-        return route.reply(np.where(own < known, issued, NONE) if are_known else issued)[places]
+        known, tickets = self._numbering.count, []
+        for step in self._team.steps(self._numbering.length(columns[0]) * len(columns)):
+            start, stop = step.start // len(columns), step.stop // len(columns)
+            parts = [self._numbering.part(column, start, stop) for column in columns]
+            places, route, own = self._deliver(parts)
+            issued = self._ticket(own)
+            if are_known:
+                issued[own >= known] = NONE
+            tickets.append(route.reply(issued)[places])
+        return np.concatenate(tickets)
 
     def tickets_in_order(self, count: int) -> Vector:
         """For more rows of this rank, whose ids are to be their numbers."""
@@ -93,15 +99,19 @@ class Directory:
 
     def least_members(self, root: Vector, is_unsigned: bool = False) -> Vector:
         """For each own id, the number of the least id on any rank that has the same root."""
-        (group,), roots = number_on_host(root)
+        team, ((group,), roots) = self._team, number_on_host(root)
         best = self._least_in_groups(self.ids, group, roots.size, is_unsigned)
-        route = self.vertices.route_to(roots)
-        (contest,), own_roots = number_on_host(route.send(roots))
-        rivals = route.send(take(self._run, self.ids, best))
-        winners = self._least_in_groups(rivals, contest, own_roots.size, is_unsigned)
-        del rivals
-        numbers = route.send(best + np.int64(self.vertices.start))
-        return route.reply(numbers[winners][contest])[group]
+        least, steps = np.empty_like(roots), len(team.steps(roots.size))
+        step_of, judge = np.divmod(owners(roots, steps * team.size), np.uint32(team.size))
+        for step in range(steps):  # By hash, so that all of a root's rivals meet in one step.
+            chosen = np.flatnonzero(step_of == step)
+            route = Route(team, judge[chosen])
+            (contest,), own_roots = number_on_host(route.send(roots[chosen]))
+            rivals = route.send(take(self._run, self.ids, best[chosen]))
+            winners = self._least_in_groups(rivals, contest, own_roots.size, is_unsigned)
+            numbers = route.send(best[chosen] + np.int64(self.vertices.start))
+            least[chosen] = route.reply(numbers[winners][contest])
+        return least[group]
 
     def values(self, numbers: Vector) -> Any:
-        return Lookup(self.vertices, numbers).get(self.ids)
+        return self.vertices.get(self.ids, numbers)

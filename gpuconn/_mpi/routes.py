@@ -99,10 +99,36 @@ class Ranges:
         self.start, self.total = int(self.starts[team.rank]), int(counts.sum())
 
     def route_to(self, numbers: Vector) -> Route:
-        return Route(self.team, np.searchsorted(self.starts, numbers, side="right") - 1)
+        ranks = np.searchsorted(self.starts, numbers, side="right") - 1
+        return Route(self.team, ranks.astype(np.min_scalar_type(self.team.size)))
 
     def own(self) -> Vector:
         return np.arange(self.start, self.start + self.count)
+
+    def get(self, array: Any, numbers: Vector) -> Any:
+        """The items at these numbers, of an array or of Text that the ranks split this way."""
+        if not isinstance(array, Text):
+            found = np.empty(numbers.size, array.dtype)
+            for step in self.team.steps(numbers.size):
+                found[step] = Lookup(self, numbers[step]).get(array)
+            return found
+        offsets = np.append(0, self.get(np.diff(array.offsets), numbers).cumsum())
+        data = np.empty(offsets[-1], np.uint8)
+        for step in self.team.steps(numbers.size):
+            cuts, part = Lookup(self, numbers[step]).get(array)
+            data[offsets[step.start] : offsets[step.stop]] = part[cuts[0] : cuts[-1]]
+        return Text(offsets, data)
+
+    def put(self, array: Vector, numbers: Vector, values: Vector, combine: np.ufunc) -> None:
+        for step in self.team.steps(numbers.size):
+            Lookup(self, numbers[step]).put(array, values[step], combine)
+
+    def tally(self, numbers: Vector) -> Vector:
+        """How often, on all ranks, each of this rank's own numbers is among those given."""
+        counts = np.zeros(self.count, np.int64)
+        for step in self.team.steps(numbers.size):
+            counts += Lookup(self, numbers[step]).count(self.count)
+        return counts
 
 
 def number_on_host(*columns: Vector) -> tuple[list[Vector], Vector]:

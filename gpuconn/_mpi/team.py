@@ -22,6 +22,8 @@ Vector = NDArray[Any]
 
 MESSAGE_BYTES = 1 << 30  # Longer ones go in pieces, since MPI's counts may be 32 bits wide.
 _MAX_UNCHECKED_ITEMS = 1 << 22  # Items in an exchange whose buffers might fail to be allocated.
+_MIN_STEP_ITEMS = 1 << 16
+_MAX_STEPS = 8
 _FLUSH_SECONDS = 0.2  # For the launcher to pass on a rank's last words.
 _ERROR_KINDS = (MemoryError, TypeError, ValueError, OSError, ImportError, RuntimeError)
 
@@ -74,6 +76,10 @@ class Team:
             raise
         finally:
             self._comm.Free()
+
+    def share_fault(self, error: Exception) -> None:
+        """Raises on every rank, once the others have reached their next exchange."""
+        self._handshake(np.zeros(self.size, np.int64), error)
 
     def abort(self, cause: str, status: int = 2) -> NoReturn:
         """Ends every rank of the job. Any thread may call it."""
@@ -150,6 +156,11 @@ class Team:
 
     def total(self, value: Any) -> int:
         return int(self.gather(value).sum())
+
+    def steps(self, count: int) -> list[slice]:
+        """Cuts `count` items into as many parts on every rank, so that buffers stay small."""
+        steps = min(int(self.gather(count).max()) // _MIN_STEP_ITEMS + 1, _MAX_STEPS)
+        return [slice(count * i // steps, count * (i + 1) // steps) for i in range(steps)]
 
 
 def bounds(counts: Vector) -> list[tuple[int, int]]:

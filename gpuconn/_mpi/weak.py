@@ -6,11 +6,15 @@ which that vertex's owner sees, and FastSV runs on those links alone.
 
 import numpy as np
 
-from .._devices import CPU, Array, Run
+from .._devices import Array, Run
+from .._devices.arrays import move
 from .._primitives import labels, union_find
-from .routes import Lookup, Ranges, number_on_host
+from .._primitives.ascending import number_names
+from .routes import Lookup, Ranges
 from .share import Share
 from .team import Team, Vector
+
+_DROPPED = np.iinfo(np.int64).max  # As a grandparent, for a node whose component is complete.
 
 
 def _unite(run: Run, count: int, sources: Array, targets: Array) -> labels.Grouping:
@@ -19,37 +23,47 @@ def _unite(run: Run, count: int, sources: Array, targets: Array) -> labels.Group
     return union_find.compress(run, parent)
 
 
-def _spanning_forest(firsts: Vector, seconds: Vector) -> Vector:
-    """Stars that connect what these links do, as two rows of ends."""
-    (sources, targets), nodes = number_on_host(firsts, seconds)
-    with Run(CPU) as run:
-        centres = nodes[_unite(run, nodes.size, sources, targets).leader]
-    return np.stack([nodes, centres])[:, nodes != centres]
+def _spanning_forest(run: Run, ends: list[Vector]) -> Vector:
+    """Stars that connect what these links do, as two rows of ends. It empties `ends`."""
+    (sources, targets), nodes = number_names(run, *(move(ends.pop(), run.device) for _ in range(2)))
+    leader = run.fetch(_unite(run, nodes.size, sources, targets).leader)
+    del sources, targets
+    nodes, is_leaf = run.fetch(nodes), leader != np.arange(leader.size, dtype=leader.dtype)
+    links = np.empty((2, np.count_nonzero(is_leaf)), np.int64)
+    links[0] = nodes[is_leaf]
+    links[1] = nodes[leader[is_leaf]]
+    return links
 
 
-def _fastsv(nodes: Ranges, links: Vector) -> Vector:
-    """For each of this rank's nodes, the smallest in its component."""
-    team, parent, grandparent = nodes.team, nodes.own(), nodes.own()
+def fastsv(nodes: Ranges, run: Run, ends: list[Vector]) -> Vector:
+    """For each of this rank's nodes, the smallest in its component. It empties `ends`."""
+    team, links = nodes.team, _spanning_forest(run, ends)
+    parent, grandparent, is_alive = nodes.own(), nodes.own(), np.ones(nodes.count, bool)
     while True:
         team.rounds += 1
-        ends = Lookup(nodes, links.ravel())
-        live = np.unique(ends.asked)
-        across = ends.get(grandparent).reshape(2, -1)
-        is_split = across[0] != across[1]
-        if team.total(np.count_nonzero(is_split)) == 0:
+        lowest, offered = grandparent.copy(), np.where(is_alive, grandparent, _DROPPED)
+        is_linked, is_open, kept = np.zeros(nodes.count, bool), np.zeros(nodes.count, bool), 0
+        for step in team.steps(links.shape[1]):
+            lookup = Lookup(nodes, links[:, step].ravel())
+            across = lookup.get(offered).reshape(2, -1)
+            lookup.put(lowest, across[::-1].ravel(), np.minimum)
+            is_linked[lookup.asked] = True
+            is_open[Lookup(nodes, across[:, across[0] != across[1]].ravel()).asked] = True
+            staying = links[:, step][:, across[0] != _DROPPED]
+            links[:, kept : kept + staying.shape[1]] = staying
+            kept += staying.shape[1]
+        if team.total(is_open.any()) == 0:
             return grandparent
+        del offered
         # The nodes that share a grandparent are a whole component if no link leaves them. Such a
         # component drops out (Jain, Flick, Pan, Green and Aluru, 2017).
-        is_open, is_alive = np.zeros(nodes.count, bool), np.zeros(nodes.count, bool)
-        is_open[Lookup(nodes, across[:, is_split].ravel()).asked] = True
-        is_alive[live] = Lookup(nodes, grandparent[live]).get(is_open)
-        links, live = links[:, ends.get(is_alive)[: links.shape[1]]], live[is_alive[live]]
-
-        lowest = grandparent.copy()
-        ends.put(lowest, across[::-1].ravel(), np.minimum)
-        Lookup(nodes, parent[live]).put(parent, lowest[live], np.minimum)  # Stochastic hooking.
-        parent[live] = np.minimum(parent[live], lowest[live])  # Aggressive, and the shortcut.
-        grandparent[live] = Lookup(nodes, parent[live]).get(parent)
+        links, is_alive = links[:, :kept], is_alive & is_linked
+        is_alive[is_alive] = nodes.get(is_open, grandparent[is_alive])
+        lowest = lowest[is_alive]
+        nodes.put(parent, parent[is_alive], lowest, np.minimum)  # Stochastic hooking.
+        np.minimum(parent[is_alive], lowest, out=lowest)  # Aggressive, and the shortcut.
+        parent[is_alive] = lowest
+        grandparent[is_alive] = nodes.get(parent, lowest)
 
 
 def min_in_group(groups: Ranges, group: Vector, values: Vector) -> Vector:
@@ -73,7 +87,7 @@ class WeakLabels:
         self._node_of_owned[share.arrivals] = arriving
         chosen = self._node_of_owned[share.arrivals]
         differs = np.flatnonzero(chosen != arriving)
-        root = _fastsv(self._nodes, _spanning_forest(chosen[differs], arriving[differs]))
+        root = fastsv(self._nodes, run, [chosen[differs], arriving[differs]])
         self._label = min_in_group(self._nodes, root, min_names)
 
     def of_owned(self) -> Vector:

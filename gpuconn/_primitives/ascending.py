@@ -8,7 +8,7 @@ from .._devices import MAX_VERTICES, Array, Run, Text
 from . import bitmaps, labels
 from .numbering import IntegerNumbering, TextNumbering, id_range, take, too_many_ids
 
-_MAX_BITS_PER_NAME = 8  # Of those given. Names that close need no sort: a bitmap ranks them.
+_MAX_BITS_PER_NAME = 64  # Of those given. Names that close need no sort: a bitmap ranks them.
 
 
 def _by_bitmap(

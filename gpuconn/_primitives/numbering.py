@@ -39,10 +39,10 @@ class Numbering(ABC):
 
     def add(self, *columns: Any) -> Array:
         """The numbers of one column's ids, or of two columns' side by side."""
-        rows, width = self._length(columns[0]), len(columns)
+        rows, width = self.length(columns[0]), len(columns)
         numbers, step = self.run.empty(rows * width), self.run.device.batch_items // width
         for start in range(0, rows, step):
-            parts = [self._slice(column, start, start + step) for column in columns]
+            parts = [self.part(column, start, start + step) for column in columns]
             batch = (parts[0], parts[-1], width - 1)
             self._add_batch(batch, numbers[start * width : (start + step) * width])
         return numbers
@@ -78,10 +78,10 @@ class Numbering(ABC):
         run.launch(f"probe_{kind}", size, *batch, size, known, self._table, *found)
 
     @abstractmethod
-    def _length(self, column: Any) -> int: ...
+    def length(self, column: Any) -> int: ...
 
     @abstractmethod
-    def _slice(self, column: Any, start: int, stop: int) -> Any: ...
+    def part(self, column: Any, start: int, stop: int) -> Any: ...
 
     @abstractmethod
     def _probe(self, batch: tuple[Any, ...], found: _Findings) -> None: ...
@@ -134,10 +134,10 @@ class IntegerNumbering(Numbering):
     def ids(self) -> Array:
         return self._ids.values
 
-    def _length(self, column: Array) -> int:
+    def length(self, column: Array) -> int:
         return int(column.size)
 
-    def _slice(self, column: Array, start: int, stop: int) -> Array:
+    def part(self, column: Array, start: int, stop: int) -> Array:
         return column[start:stop]
 
     def _probe(self, batch: tuple[Any, ...], found: _Findings) -> None:
@@ -190,10 +190,10 @@ class TextNumbering(Numbering):
         self.run.launch_serial("sort_text", self.ids, self.count, order)
         return order
 
-    def _length(self, column: Text) -> int:
+    def length(self, column: Text) -> int:
         return int(column.offsets.size) - 1
 
-    def _slice(self, column: Text, start: int, stop: int) -> Text:
+    def part(self, column: Text, start: int, stop: int) -> Text:
         return column._replace(offsets=column.offsets[start : stop + 1])
 
     def _probe(self, batch: tuple[Any, ...], found: _Findings) -> None:

@@ -29,7 +29,7 @@ CASES = {
     "index": (INDEXED.to_csv(), [(1, 3), (2, 1), (3, 2)], "from column 1 to 'boss'"),
     "parquet index": (INDEXED.to_parquet(), [(1, 3), (2, 1), (3, 2)], "to 'boss'"),
     "series": (INDEXED["boss"].to_csv(), [(1, 3), (2, 1), (3, 2)], "unnamed index"),
-    "R's row names": ('"V1" "V2"\n"1" 1 2\n"2" 2 3\n', PATH, "header"),
+    "R's row names": ('"V1" "V2"\n"1" 1 2\n"2" 2 3\n', PATH, None),
     "numbered header": ("0,1\na,b\nb,c\n", NAMED, "taken as a header"),
     "repeated header": ("from,to\na,b\nfrom,to\nb,c\n", NAMED, "line 3: the header comes again"),
     "exponents": ("src,dst\n1e+05,2.0\n", [(100000, 2)], "taken as whole numbers"),

@@ -58,11 +58,16 @@ def test_text_formats_however_saved(name, save, read):
     assert edges_of(read(save(FILES[name][0].decode()))) == edges_of(read(FILES[name][0]))
 
 
-@pytest.mark.parametrize("name", [name for name in FILES if name not in ("csv", "metis")])
+WITHOUT_A_COUNT = {"csv", "metis", "jsonl", "matrix", "two-rows", "pajek", "gfa"}
+
+
+@pytest.mark.parametrize("name", [name for name in FILES if name not in WITHOUT_A_COUNT])
 def test_a_truncated_file_is_refused(name, read):
     data = FILES[name][0]
+    is_lines = b"\0" not in data and b"\n" in data[:-1]
+    end = data.rindex(b"\n", 0, -1) + 1 if is_lines else len(data.rstrip(b"\0")) - 9
     with pytest.raises(ValueError, match="graph"):
-        read(data[: data.rindex(b"\n", 0, -1) + 1] if b"\0" not in data else data[:-9])
+        read(data[:end])
 
 
 @given(data=strategies.data())

@@ -85,7 +85,7 @@ def read(source: Source, options: ReadOptions) -> Graph:
             parser.feed(source.data[start : start + _PIECE_BYTES])
         parser.close()
     except xml.ParseError as error:
-        cause = f"the XML is truncated or damaged: {error.msg.partition(': line')[0]}"
+        cause = f"the XML is truncated or damaged: {str(error).partition(': line')[0]}"
         raise FileError(source.name, cause, error.position[0]) from error
     except (ValueError, LookupError) as error:
         raise FileError(source.name, str(error), expat.CurrentLineNumber) from error

@@ -82,11 +82,14 @@ class _Sampler:
     def dialect(self, delimiter: int) -> Dialect:
         return Dialect(delimiter, self.rule, self.options.quotes is not False)
 
-    def rows(self, dialect: Dialect) -> list[Row]:
+    def rows(self, dialect: Dialect, is_trial: bool = False) -> list[Row]:
+        """A trial of a dialect that makes absurdly many cells gives no rows."""
         if not self.lines:
             return []
         found = ragged_rows(self.source, dialect, self.lines[0].start, self.lines[-1].end)
         if (widths := found.bounds[1:] - found.bounds[:-1]).max(initial=0) > _MAX_COLUMNS:
+            if is_trial:
+                return []
             cause = f"a row of {widths.max():,} cells; a table has at most {_MAX_COLUMNS:,} columns"
             raise self.source.error(cause, int(found.facts[widths.argmax(), 0]))
         return found.decoded()
@@ -94,7 +97,9 @@ class _Sampler:
     def best_delimiter(self) -> int:
         text = "".join(line.text for line in self.lines)
         present = [code for code in _PUNCTUATION if chr(code) in text]
-        rows = {code: self.rows(self.dialect(code)) for code in (*present, BLANKS)}
+        rows = {
+            code: self.rows(self.dialect(code), len(present) > 0) for code in (*present, BLANKS)
+        }
         fits = {code: common_width(found)[1] for code, found in rows.items()}
         for code in present:
             if code != _TAB and any(map(is_sure_header, rows[code][:MAX_TITLE_LINES])):

@@ -6,7 +6,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
-from ..arrow_types import as_written
+from ..arrow_types import as_arrow, as_written
 from ..model import shown
 from .output import suffix_of, whole_file
 
@@ -30,14 +30,7 @@ class Output(NamedTuple):
 def _arrow_table(columns: Columns) -> Any:
     import pyarrow as pa
 
-    return pa.table(
-        {
-            name: pa.array(values, pa.string() if values.dtype == object else None)
-            if isinstance(values, np.ndarray)
-            else values
-            for name, values in columns.items()
-        }
-    )
+    return pa.table({name: as_arrow(values) for name, values in columns.items()})
 
 
 def _guarded(column: Any, output: Output) -> Any:
