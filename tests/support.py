@@ -1,7 +1,9 @@
 """Oracles, graphs and processes that several test modules use."""
 
+import contextlib
 import csv
 import os
+import pty
 import subprocess
 import sys
 from pathlib import Path
@@ -154,3 +156,16 @@ def python(code, **options):
     done = run(sys.executable, "-c", code, **options)
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def on_a_terminal(*command):
+    """All that it writes to standard error, when that is one."""
+    ours, theirs = pty.openpty()
+    streams, written = {"stdout": subprocess.DEVNULL, "stderr": theirs}, b""
+    with subprocess.Popen(command, env=environment(TERM="xterm"), **streams) as process:
+        os.close(theirs)
+        with open(ours, "rb", buffering=0) as terminal, contextlib.suppress(OSError):
+            while piece := terminal.read(1 << 16):
+                written += piece
+    assert process.returncode == 0
+    return written

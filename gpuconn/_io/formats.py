@@ -68,6 +68,7 @@ _TEXT_MARKS = {
     "gfa": gfa.matches,
 }
 _JSON = re.compile(rb'\s*+(\{\s*+"(?:[^"\\\n]|\\.)*+"\s*+:|\[\s*+[\[{]|\[\s*+\]\s*+$)')
+_RECORD_ON_LINE_2 = re.compile(rb'\s*+(?://|#|```)[^\n]*+\s++\{\s*+"[^"\n]*+"\s*+:[^\n]*\}\r?\n')
 
 
 class GraphFile(NamedTuple):
@@ -108,6 +109,8 @@ def _binary_format(source: Source, options: ReadOptions) -> str | None:
 def _text_format(source: Source, options: ReadOptions, is_table: bool) -> str:
     if _JSON.match(source.head) and options.delimiter is None:
         return "jsonl" if json_lines.matches(source) else "json"
+    if _RECORD_ON_LINE_2.match(source.head) and options.delimiter is None:
+        return "jsonl"  # Whose reader names the stray first line.
     marked = (kind for kind, matches in _TEXT_MARKS.items() if matches(source))
     if kind := xml_graphs.kind_of(source) or next(marked, None):
         return kind

@@ -7,7 +7,10 @@ struct IntegerIds {
   int shift;
   const i64* known;
 
-  DEVICE i64 in_batch(u32 i) const { return (i & shift ? second : first)[i >> shift]; }
+  DEVICE i64 in_batch(u32 i) const {
+    const i64* const column = i & shift ? second : first;  // Inline, GCC 12's UBSan miscompiles it.
+    return column[i >> shift];
+  }
   DEVICE i64 stored(u32 number) const { return known[number]; }
   DEVICE void prefetch_place(u32 number) const { prefetch(known + number); }
   DEVICE void prefetch_id(u32) const {}

@@ -1,7 +1,5 @@
 import json
 import os
-import pty
-import subprocess
 import uuid
 from pathlib import Path
 
@@ -10,7 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from cluster_support import rows_of
-from support import environment
+from support import on_a_terminal
 
 PAIRS = "p,key_l,key_r\n0.95,c,b\n0.9,a,b\n0.2,d,a\n,d,e\n"
 
@@ -80,9 +78,4 @@ def test_bad_input_gives_one_line_and_no_file(row, flags, message, command):
 
 
 def test_a_terminal_sees_the_rows_read():
-    ours, theirs = pty.openpty()
-    streams = {"stdout": subprocess.DEVNULL, "stderr": theirs}
-    subprocess.run(["gpuconn", "cluster", "pairs.csv"], env=environment(TERM="xterm"), **streams)
-    os.close(theirs)
-    assert b"4 rows" in os.read(ours, 1 << 16)
-    os.close(ours)
+    assert b"4 rows" in on_a_terminal("gpuconn", "cluster", "pairs.csv")

@@ -1,14 +1,12 @@
 import csv
 import json
 import os
-import pty
-import subprocess
 
 import numpy as np
 import pandas as pd
 import pytest
 from file_support import edges_of
-from support import ROOT, environment, run
+from support import ROOT, on_a_terminal, run
 
 import gpuconn
 from gpuconn import _cli
@@ -193,8 +191,4 @@ def test_a_closed_pipe_is_quiet():
 
 def test_progress_shows_on_a_terminal_only():
     assert run("gpuconn", "scc", "-", input="1 2\n").stderr == ""
-    ours, theirs = pty.openpty()
-    subprocess.run(
-        ["gpuconn", "scc", FLIGHTS], env=environment(TERM="xterm"), stderr=theirs, check=True
-    )
-    assert b"reading" in os.read(ours, 1 << 16)
+    assert b"reading" in on_a_terminal("gpuconn", "scc", FLIGHTS)

@@ -13,7 +13,7 @@ from ..model import ReadOptions, from_columns, from_positions, shown, with_names
 from ..source import Source, as_utf8
 from ..tables.arrays import ArrayTable
 from ..tables.ids import read_ids
-from ..text.sample import is_number, take_sample
+from ..text.sample import MAX_TITLE_LINES, is_number, take_sample
 from ..text.scanner import count_lines, wrong_width
 from ..text.tokenizer import RaggedRows, ragged_batches
 
@@ -26,11 +26,23 @@ def _unsaid(note: str) -> None:
     """The reader that is chosen gives the notes."""
 
 
+def _heads_rows(top: list[str], rows: list[list[str]]) -> bool:
+    """Whether the names in `top` also begin most rows of numbers, though perhaps not all."""
+    labels = {cell.casefold() for cell in top if cell and not is_number(cell)}
+    side = {row[0].casefold() for row in rows}
+    if len(side) != len(rows) or len(labels & side) < max(2, 2 * len(side) / 3):
+        return False
+    cells = [cell for row in rows for cell in row[1:] if cell]
+    return 3 * sum(map(is_number, cells)) >= 2 * len(cells) > 0
+
+
 def guess(source: Source, options: ReadOptions) -> str | None:
     """Only where an edge list is the less likely reading."""
     rows = [row.cells for row in take_sample(source, replace(options, note=_unsaid)).rows]
     if len(rows) < 2 or (width := len(rows[1])) < 3 or {len(row) for row in rows[1:]} != {width}:
         return None
+    if any(_heads_rows(top, rows[i + 1 :]) for i, top in enumerate(rows[:MAX_TITLE_LINES])):
+        return "matrix"
     labels = rows[0][1 - width :]
     is_labelled = len(rows[0]) >= width - 1 == len(set(labels)) and len(rows) <= width
     is_labelled &= len(rows[0]) < width or not is_number(rows[0][0])
@@ -124,12 +136,16 @@ def read_matrix(source: Source, options: ReadOptions) -> Graph:
 
     cells, widths, starts = _cells(source := as_utf8(source, options), options)
     rows, width = widths.size, int(widths[-1]) if widths.size else 0
+    if width == rows + 1 and (widths == width).all() and not any(cells[rows::width].to_pylist()):
+        cells = cells.filter(np.arange(len(cells)) % width < rows)  # Each line ends in a delimiter.
+        widths, width = widths - 1, rows
     first = cells[: widths[0] if rows else 0].to_pylist()
     has_side = rows == width > 0 and (len(first) < width or not is_number(first[0]))
     has_top, n = has_side or rows == width + 1, width - has_side
     _check_widths(source, widths[has_top:], starts[has_top:], width)
     if rows != n + has_top or len(first) not in (n, width):
-        raise source.error(f"the matrix is not square: it has {rows:,} rows of {width:,} cells")
+        cause = f"the matrix is not square: it has {rows:,} rows of {width:,} cells"
+        raise source.error(f"{cause}; remove any title or totals, or give --format edgelist")
     body = cells[len(first) * has_top :]
     is_value = np.arange(len(body)) % max(width, 1) >= has_side
     is_plain = pc.match_substring_regex(body, r"^([-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?)?$")

@@ -117,8 +117,8 @@ class _Attempt:
                 unpadded = pc.replace_substring_regex(cells, r"^0+(\d)", r"\1")
                 found, odd_row, float_row = parse_integers(unpadded)
             if float_row is not None and (odd_row is None or float_row < odd_row):
-                example = shown(values[float_row].as_py())
-                self.notes.append(f"{table.name}: ids like {example} are taken as whole numbers")
+                example = f"{shown(values[float_row].as_py())} is {found[float_row]}"
+                self.notes.append(f"{table.name}: ids are taken as whole numbers, so {example}")
         else:
             found, odd_row = np.zeros(0, np.int64), 0
         if self._limit is not None:
