@@ -36,6 +36,8 @@ def _parsed(table: Table, column: int, cells: Any) -> Any:
     import pyarrow.compute as pc
 
     def parse(values: Any) -> Any:
+        if table.has_decimal_commas:
+            values = pc.replace_substring(values, ",", ".")
         try:
             return values.cast(pa.float64())
         except pa.ArrowInvalid:
@@ -44,12 +46,10 @@ def _parsed(table: Table, column: int, cells: Any) -> Any:
     if (scores := parse(cells)) is not None:
         return scores
     cells = pc.if_else(pc.is_in(cells, pa.array(_MISSING, cells.type)), None, cells)
-    good, bad = (
-        0,
-        len(cells),
-    )  # The cells before `good` are numbers, and those before `bad` are not.
     if (scores := parse(cells)) is not None:
         return scores
+    # The cells before `good` are all numbers, and those before `bad` are not.
+    good, bad = 0, len(cells)
     while bad - good > 1:
         middle = (good + bad) // 2
         good, bad = (good, middle) if parse(cells[good:middle]) is None else (middle, bad)

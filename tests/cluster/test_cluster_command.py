@@ -28,6 +28,14 @@ def test_pairs_with_records(command, device):
     assert pq.read_table("out.parquet")["cluster"].to_pylist() == list("fedaaa")
 
 
+def test_scores_between_semicolons_may_have_decimal_commas(command):
+    Path("excel.csv").write_text(PAIRS.replace(",", ";").replace(".", ","))
+    flags = ["--score", "p", "--threshold", "0.9", "-o", "-"]
+    expected = command("cluster", "pairs.csv", *flags).stdout
+    assert "c,a,3" in expected
+    assert command("cluster", "excel.csv", *flags).stdout == expected
+
+
 def test_keys(command):
     done = command(
         *["cluster", "people.csv", "--key", "email", "--key", "phone", "--id", "key", "-o", "-"]

@@ -141,7 +141,8 @@ def read_matrix(source: Source, options: ReadOptions) -> Graph:
         widths, width = widths - 1, rows
     first = cells[: widths[0] if rows else 0].to_pylist()
     has_side = rows == width > 0 and (len(first) < width or not is_number(first[0]))
-    has_top, n = has_side or rows == width + 1, width - has_side
+    ends_with_label = rows > 0 and not is_number(cells[len(cells) - width].as_py() or "0")
+    has_top, n = has_side or (rows == width + 1 and not ends_with_label), width - has_side
     _check_widths(source, widths[has_top:], starts[has_top:], width)
     if rows != n + has_top or len(first) not in (n, width):
         cause = f"the matrix is not square: it has {rows:,} rows of {width:,} cells"

@@ -94,6 +94,7 @@ class PartsTable(Table):
         values = {c: self._folder_values(self.label(c)) for c in columns if c not in stored}
         for at, part in self._opened():
             self._current, self.is_untyped, rows = part, part.is_untyped, 0
+            self.has_decimal_commas = part.has_decimal_commas
             self._places = {column: self._place_in(part, column) for column in stored}
             ends = tuple(self._places[column] for column in self.ends if column in stored)
             if len(set(ends)) < len(ends):

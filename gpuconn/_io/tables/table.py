@@ -24,6 +24,7 @@ class Table(ABC):
     home: Device = CPU
     index: Any = None  # Of a pandas frame.
     is_untyped = False  # Its cells are text, which may stand for numbers.
+    has_decimal_commas = False  # Its cells may have 0,5 for a half.
     comments = ""  # Those above it.
     ends: tuple[int, ...] = ()  # Once they have been found.
     span = WHOLE  # The part that `batches` gives.

@@ -45,6 +45,7 @@ class TextTable(Table):
             source, options, min_width, usual_names
         )
         self.name, self.width = source.name, self._grid.width
+        self.has_decimal_commas = self._grid.dialect.delimiter == ord(";")
 
     def type_of(self, column: int) -> Any:
         import pyarrow as pa
