@@ -37,9 +37,10 @@ def other_component_times(matrix: Any, labels: dict[str, Any]) -> dict[str, Row]
 
     rows: dict[str, Row] = {problem: {} for problem in labels}
     graph, edges = _igraph(matrix, directed=True)
-    for problem, row in rows.items():
+    # Weak goes first, since igraph answers it from a cache once it has found one strong component.
+    for problem in sorted(rows, reverse=True):
         # Graph's own method goes on to build a clustering in Python.
-        found, row["igraph ms"] = once(
+        found, rows[problem]["igraph ms"] = once(
             partial(igraph.GraphBase.connected_components, graph, problem)
         )
         require_equal(labels[problem], canonical(np.array(found)), f"{problem}, against igraph")
