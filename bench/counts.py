@@ -23,6 +23,7 @@ from gpuconn._io.shapes import SHAPES, WIDE
 
 from .hard_shapes import HARD
 from .report import Row, Settings, target
+from .scale import allowed_bytes_a_vertex
 from .timing import as_matrix, in_turn, once, read_matrix, shape_graph, undirected
 
 _SIMULATOR = Path(__file__).resolve().parents[1] / "tests" / "simulator"
@@ -110,6 +111,7 @@ def _count_graph(source: str, n: int) -> list[Row]:
             continue
         work = count_work(problem, undirected(matrix) if "symmetric" in problem else matrix)
         limits = _limits(name, problem, is_shape)
+        limits["bytes a vertex"] = allowed_bytes_a_vertex(problem.partition(",")[0], name, matrix)
         goal = {
             "target": ", ".join(f"{key} ≤ {limit:,}" for key, limit in limits.items()),
             "met": all(work[key] <= limit for key, limit in limits.items()),

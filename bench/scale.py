@@ -1,4 +1,4 @@
-"""MaxReducer memory, growth at ten times the size, and a graph of more than 2^31 edges."""
+"""Peak memory, growth at ten times the size, and a graph of more than 2^31 edges."""
 
 import statistics
 import subprocess
@@ -20,9 +20,15 @@ from .speed import OURS
 from .timing import as_matrix, matrices, once, require_equal, shape_graph, undirected
 
 # Bytes a vertex and bytes an edge, beyond the input.
-_ALLOWED = {"weak": (24, 0), "strong": (96, 16), "points": (96, 12)}
+_ALLOWED = {"weak": (24, 0), "strong": (96, 16), "points": (96, 12), "blocks": (96, 12)}
 _ALLOWED_WITH_GIANT = (64, 1)
 _GROWTH_REPEATS = 5
+
+
+def allowed_bytes_a_vertex(problem: str, name: str, matrix: Any) -> int:
+    has_giant = problem == "strong" and name in ("random", "rmat", "kron")
+    a_vertex, an_edge = _ALLOWED_WITH_GIANT if has_giant else _ALLOWED[problem]
+    return round(a_vertex + an_edge * matrix.nnz / matrix.shape[0])
 
 
 def resident_bytes(field: str) -> int:
@@ -41,21 +47,16 @@ def run_memory(settings: Settings) -> list[Row]:
     """Each call has a new process, whose heap holds no freed memory to hide in."""
     rows = []
     for name, matrix in matrices(settings):
-        for problem, allowed in _ALLOWED.items():
+        for problem in ("weak", "strong", "points"):
             given = undirected(matrix) if problem == "points" else matrix
             for part in ("indptr", "indices"):
                 np.save(settings.scratch / part, getattr(given, part))
             peak = int(
                 subprocess.check_output([sys.executable, "-m", __name__, problem, settings.scratch])
             )
-            if problem == "strong" and name in ("random", "rmat", "kron"):
-                allowed = _ALLOWED_WITH_GIANT
-            n = given.shape[0]
-            limit = round(allowed[0] + allowed[1] * given.nnz / n)
-            rows.append(
-                {"graph": name, "problem": problem, "bytes a vertex": peak / n}
-                | target(peak / n, most=limit)
-            )
+            used, limit = peak / given.shape[0], allowed_bytes_a_vertex(problem, name, given)
+            row = {"graph": name, "problem": problem, "bytes a vertex": used}
+            rows.append(row | target(used, most=limit))
     return rows
 
 

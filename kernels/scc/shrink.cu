@@ -86,16 +86,27 @@ extern "C" __global__ void place_trees(i64 n, int* tree, const int* root_of, Ran
 }
 
 // The next graph is reversed, which changes no SCC, so that sole successors have their turn.
-// `exits` receives the pair (vertex, next vertex) for each edge from below a root to a root.
 extern "C" __global__ void contract_trees(const i64* edges, i64 count, const int* place,
-                                          PairQueue next, PairQueue exits) {
-  Appender<i64> kept(next), noted(exits);
+                                          PairQueue next, i64* exit_count) {
+  Appender<i64> kept(next);
+  SumReducer exits(exit_count);
   for_each_index(count, [&](i64 i) {
     const int from = place[first_of(edges[i])], to = place[second_of(edges[i])];
     if (from == NONE || to < 0) return;
-    if (from < 0) noted.push(make_pair(first_of(edges[i]), to));
+    exits.add(from < 0);
     const int source = from < 0 ? mirror(from) : from;
     if (source != to) kept.push(make_pair(to, source));
+  });
+}
+
+// An exit is an edge from below a root to a root, as the pair (vertex, next vertex).
+extern "C" __global__ void collect_exits(const i64* edges, i64 count, const int* place,
+                                         PairQueue exits) {
+  Appender<i64> noted(exits);
+  for_each_index(count, [&](i64 i) {
+    if (place[first_of(edges[i])] >= NONE) return;
+    const int to = place[second_of(edges[i])];
+    if (to >= 0) noted.push(make_pair(first_of(edges[i]), to));
   });
 }
 

@@ -6,6 +6,7 @@ from support import shape_edges
 
 import gpuconn
 from bench.counts import BUDGETS, budget_name, count_work, sorted_by_degree
+from bench.scale import allowed_bytes_a_vertex
 from bench.timing import as_matrix, undirected
 
 
@@ -56,3 +57,10 @@ def test_work_stays_within_the_budgets(shape, simulator):
         limits = BUDGETS[budget_name(problem, shape)]
         assert all(work[key] <= limit for key, limit in limits.items()), (problem, work)
         assert work["on host"] == 0
+
+
+@pytest.mark.parametrize("shape", ["tournament", "ordered_band", "mid_sized"])
+def test_a_graph_without_a_giant_stays_within_the_memory_limit(shape, simulator):
+    matrix = as_matrix(shape_edges(shape, 10_000).graph())
+    used = count_work("strong", matrix)["bytes a vertex"]
+    assert used <= allowed_bytes_a_vertex("strong", shape, matrix)

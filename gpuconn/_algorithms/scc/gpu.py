@@ -12,9 +12,9 @@ def _decompose(run: Run, graph: Csr, giant: Giant | None, seed: int) -> labels.G
     giant = giant or find_giant(run, graph)
     run.settle("giant", giant.size if giant.is_whole else 0)
     group, rest = group_by_cycles(run, graph, giant)
-    rest, reductions = reduce_trees(run, rest)
+    reductions = reduce_trees(run, rest)
     swept = rest.leader.size if rest.edges.size else 0
-    rest = propagate_signatures(run, rest, seed)
+    propagate_signatures(run, rest, seed)
     handed_over = hand_to_host(run, rest)
     leader = expand_trees(run, rest.leader, reductions)
     run.settle("signatures", swept - handed_over)

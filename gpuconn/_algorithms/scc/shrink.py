@@ -2,6 +2,7 @@
 trimming, and by the T1 and T2 reductions of Hecht and Ullman (1972). See kernels/scc/shrink.cu.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,12 @@ _MAX_REDUCTIONS = 24
 _MIN_REDUCED_FRACTION = 0.15  # Of the edges, by the last reduction in each direction together.
 
 
-class EdgeList(NamedTuple):
-    """`leader` starts as each vertex's name in the whole graph, and ends as its SCC's."""
+@dataclass
+class EdgeList:
+    """`leader` starts as each vertex's name in the whole graph, and ends as its SCC's.
+
+    Each phase replaces the arrays, so that no caller keeps a longer list of edges alive.
+    """
 
     edges: Array
     leader: Array
@@ -41,8 +46,8 @@ def group_by_cycles(run: Run, graph: Csr, giant: Giant) -> tuple[Array, EdgeList
     return group, EdgeList(edges, labels.identity(run, graph.n))
 
 
-def _reduce_once(run: Run, graph: EdgeList) -> tuple[EdgeList, Reduction]:
-    (edges, names), n = graph, graph.leader.size
+def _reduce_once(run: Run, graph: EdgeList) -> Reduction:
+    edges, names, n = graph.edges, graph.leader, graph.leader.size
     parent, scratch, tree = run.full(n, NONE), run.full(n, NONE), labels.identity(run, n)
     run.launch("record_predecessors", edges.size, edges, edges.size, parent, scratch)
     run.launch("unite_trees", n, n, scratch, parent, tree)
@@ -51,24 +56,26 @@ def _reduce_once(run: Run, graph: EdgeList) -> tuple[EdgeList, Reduction]:
     run.launch("place_trees", n, n, tree, scratch, roots, names, place, next_names)
     del tree, scratch
     sizes = run.counters(2)
-    kept, exits = (PairQueue(run.empty(edges.size, np.int64), sizes[i : i + 1]) for i in (0, 1))
-    run.launch("contract_trees", edges.size, edges, edges.size, place, kept, exits)
+    kept = PairQueue(run.empty(edges.size, np.int64), sizes[:1])
+    run.launch("contract_trees", edges.size, edges, edges.size, place, kept, sizes[1:])
     kept_count, exit_count = run.read(sizes)
-    saved = run.convert(exits.items[:exit_count], np.int64)  # A copy lets the rest of its room go.
-    return EdgeList(kept.items[:kept_count], next_names), Reduction(names, parent, place, saved)
+    exits = PairQueue(run.empty(exit_count, np.int64), run.counters())
+    if exit_count:
+        run.launch("collect_exits", edges.size, edges, edges.size, place, exits)
+    graph.edges, graph.leader = kept.items[:kept_count], next_names
+    return Reduction(names, parent, place, exits.items)
 
 
-def reduce_trees(run: Run, graph: EdgeList) -> tuple[EdgeList, list[Reduction]]:
+def reduce_trees(run: Run, graph: EdgeList) -> list[Reduction]:
     reductions: list[Reduction] = []
     sizes = [graph.edges.size]
     while sizes[-1] and len(reductions) < _MAX_REDUCTIONS:
-        graph, reduction = _reduce_once(run, graph)
-        reductions.append(reduction)
+        reductions.append(_reduce_once(run, graph))
         sizes.append(graph.edges.size)
         run.report("shrink")
         if len(sizes) > 2 and sizes[-3] - sizes[-1] < sizes[-3] * _MIN_REDUCED_FRACTION:
             break
-    return graph, reductions
+    return reductions
 
 
 def expand_trees(run: Run, next_leader: Array, reductions: list[Reduction]) -> Array:

@@ -33,19 +33,19 @@ def _propagate(run: Run, graph: EdgeList, salt: int, signatures: Array, budget: 
     return next((left - 1 for left, changed in sweeps if not changed), 0)
 
 
-def propagate_signatures(run: Run, graph: EdgeList, seed: int) -> EdgeList:
-    """Settle SCCs round by round. Returns the edges that are left if the sweeps cost too much."""
+def propagate_signatures(run: Run, graph: EdgeList, seed: int) -> None:
+    """Settle SCCs round by round. Some edges are left if the sweeps cost too much."""
     n, salts, budget = graph.leader.size, random.Random(seed), _MAX_SWEEPS
     signatures = run.empty(2 * n, np.uint32)
     while graph.edges.size:
         salt, count = salts.getrandbits(32), graph.edges.size
         if not (budget := _propagate(run, graph, salt, signatures, budget)):
             break
-        state = (graph.edges, count, n, salt, signatures, graph.leader)
-        kept = pairs.gather(run, "settle_signatures", max(count, n), count, *state)
-        graph = graph._replace(edges=kept)
+        state = (count, n, salt, signatures, graph.leader)
+        graph.edges = pairs.gather(
+            run, "settle_signatures", max(count, n), count, graph.edges, *state
+        )
         run.rounds += 1
-    return graph
 
 
 def hand_to_host(run: Run, graph: EdgeList) -> int:
