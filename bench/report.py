@@ -5,6 +5,7 @@ import importlib.metadata
 import json
 import os
 import platform
+import statistics
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,9 +17,9 @@ Row = dict[str, Any]
 _PACKAGES = ("gpuconn", "numpy", "scipy", "igraph", "networkit", "pandas", "pyarrow", "mpi4py")
 _COLOURS = ("#3572a5", "#8fb8de", "#e0a030")
 _CHARTED = {
-    "strong": "Strong components, against SciPy",
-    "weak": "Weak components, against SciPy",
-    "points": "Articulation points, against igraph",
+    "strong": ("Strong components", "SciPy"),
+    "weak": ("Weak components", "SciPy"),
+    "points": ("Articulation points", "igraph"),
 }
 
 
@@ -94,7 +95,7 @@ def _draw(suites: dict[str, list[Row]], facts: Row, path: Path) -> None:
     charted = [suites[name] for name in ("real", "speed") if suites.get(name)]
     figure = Figure(figsize=(12, 4 * len(charted)), layout="constrained")
     for rows, panels in zip(charted, figure.subplots(len(charted), 3, squeeze=False), strict=True):
-        for axes, (problem, title) in zip(panels, _CHARTED.items(), strict=True):
+        for axes, (problem, (title, peer)) in zip(panels, _CHARTED.items(), strict=True):
             chosen = [row for row in rows if row["problem"] == problem and "cpu ms" in row]
             names = list(dict.fromkeys(row["graph"] for row in chosen))
             orders = list(dict.fromkeys(row.get("order") for row in chosen))
@@ -106,10 +107,12 @@ def _draw(suites: dict[str, list[Row]], facts: Row, path: Path) -> None:
                 axes.bar_label(bars, fmt="%.1f", padding=2, fontsize=8)
             axes.set_yticks(range(len(names)), [name.replace("$", r"\$") for name in names])
             axes.axvline(1, color="black", linewidth=0.8)
-            axes.set(title=title, xlabel="times faster")
+            every = [row["ratio"] for row in chosen]
+            summary = f"least {min(every):.2f}, mean {statistics.geometric_mean(every):.1f}"
+            axes.set(title=f"{title}\n{summary}", xlabel=f"times faster than {peer}")
             axes.margins(x=0.14, y=0.02)
             axes.invert_yaxis()
-            if len(orders) > 1:
+            if len(orders) > 1 and axes is panels[0]:
                 axes.legend(fontsize=8)
     figure.suptitle(f"CPU device, cold, {facts['threads']} threads on {facts['cpu']}")
     figure.savefig(path, dpi=90)
