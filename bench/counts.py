@@ -157,15 +157,20 @@ def _host_overheads() -> list[Row]:
 
 
 def _on_simulator(*arguments: object) -> list[Row]:
-    if not _SIMULATOR.is_dir():
-        print("skipped, since tests/simulator is not here")
-        return []
     environment = os.environ | {"PYTHONPATH": str(_SIMULATOR), "CUDA_CACHE_DISABLE": "1"}
     command = [sys.executable, "-m", __name__, *map(str, arguments)]
     return json.loads(subprocess.check_output(command, env=environment))
 
 
+def _lacks_simulator() -> bool:
+    if not _SIMULATOR.is_dir():
+        print("skipped, since tests/simulator is not here")
+    return not _SIMULATOR.is_dir()
+
+
 def run(settings: Settings) -> list[Row]:
+    if _lacks_simulator():
+        return []
     ordered = ["kron" + _SORTED] if "kron" in settings.shapes else []
     sources = [*settings.real_graphs, *settings.shapes, *ordered, *HARD]
     with ThreadPoolExecutor(thread_count()) as pool:
@@ -174,7 +179,7 @@ def run(settings: Settings) -> list[Row]:
 
 
 def run_host(settings: Settings) -> list[Row]:
-    return _on_simulator()
+    return [] if _lacks_simulator() else _on_simulator()
 
 
 if __name__ == "__main__":

@@ -129,7 +129,7 @@ FILES = {
         False,
     ),
     "gml": (
-        b'Creator "hand"\ngraph [\n directed 1\n'
+        b'Creator "tests"\ngraph [\n directed 1\n'
         + _each(" node [ id {} ]\n")
         + _rows(" edge [ source {} target {} ]\n", 0)
         + b"]",

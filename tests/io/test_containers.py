@@ -59,7 +59,7 @@ def test_the_unpacked_size_is_limited(pack, read, monkeypatch):
         read(pack(b"1 2\n" * 2**18))
 
 
-def test_a_claim_is_held_to_the_address_space(tmp_path):
+def test_a_claim_is_held_to_the_address_space_of_a_subprocess(tmp_path):
     (tmp_path / "g").write_text("p tw 200000000 0\n")
     code = f"""if True:
         import gpuconn, resource

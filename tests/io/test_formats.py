@@ -16,7 +16,10 @@ from hypothesis import given, strategies
 
 import gpuconn
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+# A library's warning may mean that it has dropped part of the file.
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "error::RuntimeWarning")
+TEXT = ["mtx", "metis", "dimacs", "pace", "ligra", "konect", "snap", "csv", "jsonl", "matrix"]
+TEXT += ["two-rows", "graphml", "gml", "pajek", "gfa"]
 
 
 @pytest.mark.parametrize(
@@ -41,9 +44,7 @@ def test_formats_are_told_by_content(name, compress, read):
         assert sorted(map(sorted, edges_of(graph))) == sorted(map(sorted, expected))
 
 
-@pytest.mark.parametrize(
-    "name", ["mtx", "metis", "dimacs", "pace", "ligra", "konect", "snap", "csv"]
-)
+@pytest.mark.parametrize("name", TEXT)
 @pytest.mark.parametrize(
     "save",
     [
@@ -56,6 +57,13 @@ def test_formats_are_told_by_content(name, compress, read):
 )
 def test_text_formats_however_saved(name, save, read):
     assert edges_of(read(save(FILES[name][0].decode()))) == edges_of(read(FILES[name][0]))
+
+
+@pytest.mark.parametrize("blank", [b"\n\n", b"\n \t\n", b"\r\r\n"])
+@pytest.mark.parametrize("name", [name for name in TEXT if name != "metis"])
+def test_blank_lines_change_nothing(name, blank, read):
+    data = FILES[name][0]
+    assert edges_of(read(data.replace(b"\n", blank))) == edges_of(read(data))
 
 
 WITHOUT_A_COUNT = {"csv", "metis", "jsonl", "matrix", "two-rows", "pajek", "gfa"}

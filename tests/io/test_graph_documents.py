@@ -31,6 +31,7 @@ def test_what_networkx_writes(name, kind, read):
     "data",
     [
         "*Vertices 3\n*Edges\n1 2\n*Arcs\n2 3\n",
+        '*Vertices 3\n\n*Edges:1 "knows"\n  % a remark\n1 2\n*Arcs :2\n\n2 3\n',
         '<graphml><graph edgedefault="directed"><node id="1"><graph><node id="2"/></graph></node>'
         '<node id="3"/><edge source="1" target="2" directed="false"/>'
         '<edge source="2" target="3"/></graph></graphml>',
@@ -65,6 +66,10 @@ def test_xml_expands_and_fetches_nothing(entity, read, tmp_path):
         ('<graphml><graph><node id="a"/><node id="a"/></graph></graphml>', "more than one vertex"),
         (FILES["gml"][0][:-1], "the GML is truncated"),
         ("*Vertices 2\n*Edges\n1 2\n*Arcs\n1 9\n", "graph.*(9|range|[Ii]nvalid)"),
+        ("*Vertices 3\n*Arcs\n1 2\n# a remark\n2 3\n", "line 4: expected a row .* '# a remark'"),
+        ('*Vertices 2\n1 "a\nb"\n*Arcs\n1 2\n', "line 3: expected a row"),
+        ("*Vertices 2\n*Arks\n1 2\n", "line 2: expected a section .*Arks"),
+        ("*Vertices 2\n*Arcs1 2\n", "line 2: expected a section"),
         ("*Vertices 999999999999\n", "would need"),
         ("S\ta\t*\nL\ta\t+\tb\t+\t0M\n", "line 2: no S line has the segment 'b'"),
         ("S\ta\t*\nL\ta\t+\n", "line 2: expected a GFA record"),
