@@ -55,6 +55,7 @@ _TEXT = {
 _BY_SUFFIX = {
     ".g6": ("graph6", _BY_NETWORKX.format("read_graph6")),
     ".s6": ("sparse6", _BY_NETWORKX.format("read_sparse6")),
+    ".lgl": ("LGL", "convert it with igraph: Graph.Read_Lgl(FILE).write_ncol('edges.txt')"),
     ".tgf": ("Trivial Graph Format", "keep only the lines below its #"),
 }
 OFFICE = ("an office document", "save it as .xlsx or CSV")

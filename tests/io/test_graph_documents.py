@@ -75,6 +75,7 @@ def test_xml_expands_and_fetches_nothing(entity, read, tmp_path):
         ("S\ta\t*\nL\ta\t+\n", "line 2: expected a GFA record"),
         ("H\tVN:Z:2.0\n", "GFA 2.*convert"),
         ("// A comment\ndigraph G {\n a -> b\n}\n", "Graphviz DOT.*gv2gml"),
+        (json.dumps(nx.cytoscape_data(nx.path_graph(2))), "JSON with neither.*node_link_data"),
         (pickle.dumps([(1, 2)]), "a Python pickle"),
         (b"ARROW1\0\0", "Feather.*read_feather"),
         ("<!DOCTYPE html>\n<html>", "a web page"),
@@ -93,3 +94,9 @@ def test_a_missing_library_names_its_extra(name, module, extra, read, monkeypatc
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(ImportError, match=f"install gpuconn's {extra} extra"):
         read(FILES[name][0])
+
+
+@pytest.mark.parametrize(("name", "kind"), [("graph.lgl", "LGL"), ("graph.tgf", "Trivial")])
+def test_a_format_that_looks_like_a_table_is_named_by_its_suffix(name, kind, read):
+    with pytest.raises(ValueError, match=f"it seems to be {kind}"):
+        read("# a\nb 1\n# b\nc 2\n", name=name)

@@ -39,9 +39,8 @@ def matches(source: Source) -> bool:
         return lines[1][0].startswith(b"{") or source.suffix in (".jsonl", ".ndjson")
     is_short = len(source.data) < _PIECE_BYTES
     record = parse(source, 0, len(source.data)) if is_short else {}
-    return sum(not isinstance(value, list | dict) for value in record.values()) > 1 and (
-        "nodes" not in record
-    )
+    scalars = sum(not isinstance(value, list | dict) for value in record.values())
+    return scalars > 1 and not record.keys() & {"nodes", "elements"}
 
 
 def _is_unusual(piece: bytes | bytearray) -> bool:

@@ -14,6 +14,7 @@ from ..text.tokenizer import BLANKS, Comments, Doubt, Grid, read_cells, row_star
 from .table import Table
 
 _SNAP_COUNT = re.compile(rb"^# Nodes: \d+ Edges: (\d{1,18})\b", re.MULTILINE)
+_ARROWS = {"->", "-->", "=>", "--", "<->", "\u2192"}
 _TRIPLES_SUFFIXES = (".sif", ".nt")
 _DOUBTS = {
     Doubt.BROKEN_CELL: "a quoted id runs over several lines; --no-quotes makes quotes plain text",
@@ -58,7 +59,10 @@ class TextTable(Table):
     def filled(self) -> list[int]:
         rows = [*self.first_rows(), *([self.names] if self.names else [])]
         filled = [i for i in range(self.width) if not rows or any(row[i] for row in rows)]
-        if self._source.suffix in _TRIPLES_SUFFIXES and len(filled) > 2:
+        if len(filled) > 2 and (
+            self._source.suffix in _TRIPLES_SUFFIXES
+            or (bool(rows) and all(row[filled[1]] in _ARROWS for row in rows))
+        ):
             filled[1:3] = filled[2], filled[1]
         return filled if len(filled) > 1 else list(range(self.width))
 

@@ -99,11 +99,18 @@ def _guess_header(first: list[str], below: list[list[str]], is_csv: bool) -> tup
     return not recurs and bool(any(numeric) or is_named), is_sure
 
 
+def _is_underlined(rows: list[Row]) -> bool:
+    """As Markdown and the SQL shells print a header."""
+    rule = [cell for row in rows[1:2] for cell in row.cells if cell]
+    return bool(rule) and all(re.fullmatch(r":?(-{3,}|={3,}):?|:-+:?|-+:", cell) for cell in rule)
+
+
 def _has_header(source: Source, options: ReadOptions, rows: list[Row], is_csv: bool) -> bool:
     if options.header is not None:
         return options.header
     given = (options.source, options.target)
-    if any(isinstance(c, str) and not c.isdecimal() for c in given) or is_sure_header(rows[0]):
+    is_named = any(isinstance(column, str) and not column.isdecimal() for column in given)
+    if is_named or is_sure_header(rows[0]) or _is_underlined(rows):
         return True
     is_header, is_sure = _guess_header(rows[0].cells, [row.cells for row in rows[1:]], is_csv)
     if not is_sure:
@@ -146,8 +153,9 @@ def find_layout(
     if is_usual or _has_header(source, options, rows, dialect.delimiter == ord(",")):
         line = bytes(source.data[first.start : first.stop])
         is_distinct = not all(map(is_number, first.cells)) and not is_column
-        grid = grid._replace(start=first.stop, header=line if is_distinct else b"")
-        below = [row for row in cells[1:] if row != first.cells or not is_distinct]
+        height = 1 + _is_underlined(rows)
+        grid = grid._replace(start=rows[height - 1].stop, header=line if is_distinct else b"")
+        below = [row for row in cells[height:] if row != first.cells or not is_distinct]
         return Layout(grid, first.cells, below, comments)
     if sample.comments and first.start == sample.rows[0].start:
         line = sample.comments[-1].text.lstrip("#% \t").encode()
