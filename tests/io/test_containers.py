@@ -71,6 +71,20 @@ def test_a_claim_is_held_to_the_address_space_of_a_subprocess(tmp_path):
     assert "200,000,000 vertices that are claimed would need" in python(code)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("edges", ["edges.csv", "relationships.csv"])
+def test_a_list_of_nodes_is_not_taken_for_more_edges(edges, folder):
+    parts = {"nodes.csv": "id,label\n1,a\n2,b\n", edges: "source,target\n1,2\n"}
+    with pytest.raises(ValueError, match=r"its columns are not those of .*--vertices"):
+        gpuconn.read(folder(parts))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_list_of_nodes_headed_by_id_needs_no_note(folder):
+    root = folder({"nodes.csv": "Id,Label\n1,a\n2,b\n3,c\n", "edges.csv": "Source,Target\n1,2\n"})
+    assert gpuconn.read(root / "edges.csv", vertices=root / "nodes.csv").num_vertices == 3
+
+
 def test_parts_are_matched_by_name_and_may_be_empty(folder):
     parts = {"a.csv": "", "b.csv": "src,dst\n1,2\n", "c.csv": "dst;src\n3;2\n", "_SUCCESS": ""}
     assert edges_of(gpuconn.read(folder(parts))) == PATH

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ..columns import known_ends, paired_ends
 from ..model import WHOLE, FileError, ReadOptions
 from ..text.tokenizer import parse_integers
 from .table import Table
@@ -68,6 +69,14 @@ class PartsTable(Table):
             return column
         if column not in self.ends or self._keys:
             raise FileError(part.name, f"it lacks {first.label(column)!r}, which {first.name} has")
+        headers = [names for names in (first.names, part.names) if names]
+        are_edges = all(known_ends(names) or paired_ends(names) for names in headers)
+        if len(headers) == 2 and not are_edges and self._options.source is None:
+            raise FileError(
+                part.name,
+                f"its columns are not those of {first.name}; name only the files of edges, and "
+                "give a list of vertices as --vertices",
+            )
         return part.find_ends(self._options)[self.ends.index(column)]
 
     def _opened(self) -> Iterator[tuple[int, Table]]:

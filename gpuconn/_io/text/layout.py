@@ -149,8 +149,11 @@ def find_layout(
     _check_not_tuples(source, options, rows)
     first, cells = rows[0], [row.cells for row in rows]
     grid = Grid(dialect, len(first.cells), first.start, size)
-    is_usual = options.header is None and sorted(first.cells) == sorted(usual_names or [])
-    if is_usual or _has_header(source, options, rows, dialect.delimiter == ord(",")):
+    is_usual = sorted(first.cells) == sorted(usual_names or [])
+    is_usual |= min_width == 1 and first.cells[0].casefold() == "id"
+    if (is_usual and options.header is None) or _has_header(
+        source, options, rows, dialect.delimiter == ord(",")
+    ):
         line = bytes(source.data[first.start : first.stop])
         is_distinct = not all(map(is_number, first.cells)) and not is_column
         height = 1 + _is_underlined(rows)
