@@ -3,8 +3,9 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 python=.venv/bin/python
 packages=$("$python" -c 'import sysconfig; print(sysconfig.get_path("purelib"))')
-cpu_tests=(tests/algorithms tests/api tests/cluster tests/io tests/devices/test_{cpu_device,threads}.py
-  tests/front_ends/test_scipy_drop_in.py)
+# None of these imports Polars, which crashes as it loads under the thread sanitizer.
+cpu_tests=(tests/algorithms tests/api tests/cluster/test_{keys,pairs}.py tests/io
+  tests/devices/test_{cpu_device,threads}.py tests/front_ends/test_scipy_drop_in.py)
 # A subprocess would import the ordinary build.
 chosen='not cuda and not subprocess and not paper_figures'
 export GPUCONN_TEST_CPU_ONLY=1

@@ -3,14 +3,12 @@ import uuid
 from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
-import duckdb
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from cluster_support import expected_rows, in_batches, rows_of
+from cluster_support import AT_90, PAIRS, expected_rows, in_batches, rows_of
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -18,8 +16,6 @@ import gpuconn
 from bench import tables
 from gpuconn import cluster_pairs
 
-PAIRS = {"left": [3, 1, 4, 5], "right": [2, 2, 1, 5], "p": [0.95, 0.9, 0.2, 1.0]}
-AT_90 = [(3, 1, 3), (2, 1, 3), (1, 1, 3), (4, 4, 1), (5, 5, 1)]
 IDS = {
     "int64": st.integers(-(2**63), 2**63 - 1),
     "int8": st.integers(-128, 127),
@@ -70,23 +66,6 @@ def test_it_equals_splink():
     assert dict(rows_of(ours)) == dict(rows_of(theirs.select(["id", "cluster_id"])))
 
 
-@pytest.mark.parametrize(
-    ("make", "library"),
-    [
-        (dict, dict),
-        (pd.DataFrame, pd.DataFrame),
-        (pl.DataFrame, pl.DataFrame),
-        (pl.LazyFrame, pl.DataFrame),
-        (pa.table, pa.Table),
-        (pa.record_batch, pa.Table),
-        (lambda pairs: duckdb.connect().from_arrow(pa.table(pairs)), pa.Table),
-    ],
-)
-def test_the_result_is_in_the_library_of_the_table(make, library):
-    found = cluster_pairs(make(PAIRS), score="p", threshold=0.9)
-    assert (type(found), rows_of(found)) == (library, AT_90)
-
-
 def test_files_and_folders(tmp_path):
     table = pa.table(PAIRS)
     (tmp_path / "parts").mkdir()
@@ -122,30 +101,6 @@ def test_ids_come_back_in_their_own_type(convert, kind):
     found = cluster_pairs(table, score="p", threshold=0.9)
     assert rows_of(found) == [(convert(a), convert(b), size) for a, b, size in AT_90]
     assert found["id"].type == found["cluster"].type == kind
-
-
-@pytest.mark.parametrize(
-    ("convert", "dtype"),
-    [
-        (int, "Int32"),
-        (int, "uint16[pyarrow]"),
-        (_as_text, "string"),
-        (_as_text, "category"),
-        (_as_text, object),
-        (lambda n: uuid.UUID(int=n), object),
-    ],
-)
-def test_pandas_keeps_its_dtypes(convert, dtype):
-    ends = {side: pd.Series(map(convert, PAIRS[side]), dtype=dtype) for side in ("left", "right")}
-    found = cluster_pairs(pd.DataFrame(PAIRS | ends), score="p", threshold=0.9)
-    assert rows_of(found) == [(convert(a), convert(b), size) for a, b, size in AT_90]
-    assert found["cluster"].dtype.name == ends["left"].dtype.name
-
-
-def test_polars_categoricals():
-    frame = pl.DataFrame({"a": ["z", "y"], "b": ["y", "x"]}).cast(pl.Categorical)
-    found = cluster_pairs(frame)
-    assert (found["cluster"].dtype, list(found["cluster"])) == (pl.Categorical, ["x"] * 3)
 
 
 def test_columns_on_a_gpu_stay_there(cupy, simulator):
@@ -201,13 +156,6 @@ def test_a_late_text_id_makes_all_of_a_file_text(tmp_path, monkeypatch):
     with pytest.warns(UserWarning, match="'007' is no plain integer"):
         found = cluster_pairs(tmp_path / "pairs.csv")
     assert rows_of(found) == expected_rows(["7", "8", "007", "9"], [("7", "8"), ("007", "9")])
-
-
-@pytest.mark.parametrize("make", [pa.table, pd.DataFrame, pl.DataFrame, dict])
-def test_no_rows_give_an_empty_table(make):
-    empty = {name: np.array(values)[:0] for name, values in PAIRS.items()}
-    found = cluster_pairs(make(empty), score="p", threshold=[0.5])
-    assert pa.table(found).to_pydict() == {"id": [], "cluster_0.5": [], "size_0.5": []}
 
 
 @pytest.mark.parametrize(
