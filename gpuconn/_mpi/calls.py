@@ -84,7 +84,7 @@ def _agreed_kind(team: Team, columns: list[Any]) -> tuple[bool, bool]:
             any(column.dtype.kind == "i" and int(column.min()) < 0 for column in numbers),
             any(column.dtype == np.uint64 and int(column.max()) >= 2**63 for column in numbers),
         ]
-    ).any(axis=0)
+    ).max(axis=0)
     if has_text and has_numbers:
         raise TypeError("some ids are text and some are numbers; convert the numbers to text")
     if has_negative and has_huge:

@@ -176,7 +176,7 @@ def read_ids(sources: list[IdColumns], options: ReadOptions, gather: Gather = al
         except _UnfitError:
             reasons.append(attempt.reason)
         facts = (attempt.has_negative, attempt.has_huge, attempt.has_numbers, attempt.has_text)
-        is_unfit, negative, huge, numbers, text = gather([not pieces, *facts]).any(axis=0)
+        is_unfit, negative, huge, numbers, text = gather([not pieces, *facts]).max(axis=0)
         if not is_unfit and not (negative and huge):
             break
         if not is_unfit:
