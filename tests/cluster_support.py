@@ -7,6 +7,10 @@ PAIRS = {"left": [3, 1, 4, 5], "right": [2, 2, 1, 5], "p": [0.95, 0.9, 0.2, 1.0]
 AT_90 = [(3, 1, 3), (2, 1, 3), (1, 1, 3), (4, 4, 1), (5, 5, 1)]
 
 
+def as_text(number):
+    return f"né{number}"
+
+
 def _order(name):
     return name.encode() if isinstance(name, str) else name
 

@@ -70,7 +70,6 @@ def _rows(pattern, base):
 
 
 _GAP = struct.pack("<6q5i", *OFFSETS, *TARGETS)
-_TABLE = pa.table({"weight": [0.5] * 5, "dst": TARGETS, "src": [u for u, _ in EDGES]})
 _NODE_LINK = {"directed": True, "nodes": [{"id": v} for v in range(5)]}
 _NODE_LINK["links"] = [{"source": u, "target": v} for u, v in EDGES]
 
@@ -98,7 +97,7 @@ FILES = {
     "gbbs": (struct.pack("<9Q5I", 5, 5, 92, *OFFSETS, *TARGETS), 0, True),
     "npz": (saved(sp.save_npz, sp.csr_array((np.ones(5), TARGETS, OFFSETS), (5, 5))), 0, True),
     "npy": (saved(np.save, np.array(EDGES)), 0, True),
-    "parquet": (saved(lambda file, table: pq.write_table(table, file), _TABLE), 0, True),
+    "parquet": (as_parquet(weight=[0.5] * 5, dst=TARGETS, src=[u for u, _ in EDGES]), 0, True),
     "jsonl": (_rows('{{"to": {1}, "from": {0}, "tags": [1, "x"]}}\n', 0), 0, True),
     "records": (json.dumps([{"src": u, "dst": v} for u, v in EDGES]).encode(), 0, True),
     "node-link": (json.dumps(_NODE_LINK).encode(), 0, True),

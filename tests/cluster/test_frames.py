@@ -8,7 +8,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-from cluster_support import AT_90, PAIRS, rows_of
+from cluster_support import AT_90, PAIRS, as_text, rows_of
 
 from gpuconn import cluster_pairs
 
@@ -35,9 +35,9 @@ def test_the_result_is_in_the_library_of_the_table(make, library):
     [
         (int, "Int32"),
         (int, "uint16[pyarrow]"),
-        (str, "string"),
-        (str, "category"),
-        (str, object),
+        (as_text, "string"),
+        (as_text, "category"),
+        (as_text, object),
         (lambda n: uuid.UUID(int=n), object),
     ],
 )

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from cluster_support import AT_90, PAIRS, expected_rows, in_batches, rows_of
+from cluster_support import AT_90, PAIRS, as_text, expected_rows, in_batches, rows_of
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -77,10 +77,6 @@ def test_files_and_folders(tmp_path):
         assert rows_of(cluster_pairs(path, score="p", threshold=0.9)) == AT_90, path
 
 
-def _as_text(number):
-    return f"né{number}"
-
-
 @pytest.mark.parametrize(
     ("convert", "kind"),
     [
@@ -88,7 +84,7 @@ def _as_text(number):
         (float, pa.float32()),
         (decimal.Decimal, pa.decimal128(10, 2)),
         (lambda n: decimal.Decimal((n - 3) * 10**25), pa.decimal128(38)),
-        (_as_text, pa.string_view()),
+        (as_text, pa.string_view()),
         (lambda n: bytes([n, 0]), pa.binary(2)),
         (lambda n: uuid.UUID(int=n << 125), pa.uuid()),
     ],
