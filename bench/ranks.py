@@ -40,6 +40,17 @@ def _mpiexec() -> str | None:
     )
 
 
+def _lacks_mpi() -> bool:
+    if lacks := importlib.util.find_spec("mpi4py") is None or _mpiexec() is None:
+        print("skipped, since mpi4py or mpiexec is missing")
+    return lacks
+
+
+def _ratio(above: float, below: float, **limits: float) -> Row:
+    row = {"figures": f"{above:,.0f} / {below:,.0f}", "ratio": above / below}
+    return row | target(above / below, **limits)
+
+
 def _save_edges(path: Path, shape: str, n: int) -> int:
     """In random order, so that no rank's share is a neighbourhood."""
     graph = shape_graph(shape, n)
@@ -58,8 +69,7 @@ def _launch(ranks: int, problem: str, path: Path, repeats: int) -> Row:
 
 
 def run(settings: Settings) -> list[Row]:
-    if importlib.util.find_spec("mpi4py") is None or _mpiexec() is None:
-        print("ranks: skipped, since mpi4py or mpiexec is missing")
+    if _lacks_mpi():
         return []
     path, rows = settings.scratch / "edges.npy", []
     for shape in ("random", "kron"):
@@ -82,17 +92,8 @@ def run(settings: Settings) -> list[Row]:
                 ),
             ]
             for measure, above, below, limit in measures:
-                row = {
-                    "graph": shape,
-                    "problem": problem,
-                    "measure": measure,
-                    "figures": f"{above:,.0f} / {below:,.0f}",
-                }
-                rows.append(
-                    row
-                    | {"ratio": above / below}
-                    | (target(above / below, **limit) if problem == "weak" else {})
-                )
+                row = {"graph": shape, "problem": problem, "measure": measure}
+                rows.append(row | _ratio(above, below, **(limit if problem == "weak" else {})))
     return rows
 
 
@@ -111,7 +112,7 @@ def _command(ranks: int, *arguments: Any) -> list[str]:
 
 def run_commands(settings: Settings) -> list[Row]:
     """Whole processes: `scc` on two ranks beside the plain command, and the memory of `cluster`."""
-    if importlib.util.find_spec("mpi4py") is None or _mpiexec() is None:
+    if _lacks_mpi():
         return []
     path, rows = settings.scratch / "edges.parquet", []
     deep = ((shape, shape_graph(shape, settings.n)) for shape in DEEP)
@@ -130,13 +131,8 @@ def run_commands(settings: Settings) -> list[Row]:
     return [*rows, row | _ratio(four, one, most=0.5)]
 
 
-def _ratio(above: float, below: float, most: float) -> Row:
-    row = {"figures": f"{above:,.0f} / {below:,.0f}", "ratio": above / below}
-    return row | target(above / below, most=most)
-
-
 def run_traffic(settings: Settings) -> list[Row]:
-    if importlib.util.find_spec("mpi4py") is None or _mpiexec() is None:
+    if _lacks_mpi():
         return []
     path, rows = settings.scratch / "edges.npy", []
     for shape in ("kron", "ring"):

@@ -1,6 +1,7 @@
 """What kind of values an Arrow column holds, and how they are spelled as text."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,12 @@ def as_arrow(values: Any) -> Any:
         return pa.array(values, pa.string() if values.dtype == object else None)
     buffers = [None, pa.py_buffer(np.ascontiguousarray(values))]
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), values.size, buffers)
+
+
+def arrow_table(columns: Mapping[str, Any]) -> Any:
+    import pyarrow as pa
+
+    return pa.table({name: as_arrow(values) for name, values in columns.items()})
 
 
 def value_type(kind: Any) -> Any:

@@ -80,6 +80,11 @@ def _rank(names: Sequence[str], pair: tuple[int, int]) -> int:
     return 4 if word == "start" else 2 if pair in known_ends(names) else 3
 
 
+def any_by_name(columns: Sequence[object]) -> bool:
+    """Whether a column is asked for by its name, which implies a header."""
+    return any(isinstance(column, str) and not column.isdecimal() for column in columns)
+
+
 def find_column(file: str, wanted: str | int, names: Sequence[str] | None, width: int) -> int:
     """By its name, exactly or else in any letter case, or by its number from 1."""
     if isinstance(wanted, str):

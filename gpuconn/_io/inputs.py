@@ -10,6 +10,7 @@ from typing import Any
 
 from .._api.graph import Graph
 from . import archives
+from .columns import any_by_name
 from .folders import files_in, partition_of
 from .formats import GRIDS, GraphFile, marked_format, open_source
 from .graphs import numpy_files
@@ -121,8 +122,8 @@ def _holds_offsets(source: Source) -> bool:
 
 
 def open_table(path: str, options: ReadOptions, named: list[Any]) -> Table:
-    """`named` are the columns that will be asked for. A name among them implies a header."""
-    if options.header is None and any(isinstance(c, str) and not c.isdecimal() for c in named):
+    """`named` are the columns that will be asked for."""
+    if options.header is None and any_by_name(named):
         options = replace(options, header=True)
     return as_table(_Opener(options, True, min_width=1).open([path]))
 

@@ -41,6 +41,7 @@ def propagate_signatures(run: Run, graph: EdgeList, seed: int) -> None:
         salt, count = salts.getrandbits(32), graph.edges.size
         if not (budget := _propagate(run, graph, salt, signatures, budget)):
             break
+        # Without the edges, which it would keep alive through the next round.
         state = (count, n, salt, signatures, graph.leader)
         graph.edges = pairs.gather(
             run, "settle_signatures", max(count, n), count, graph.edges, *state

@@ -24,14 +24,16 @@ def matches(source: Source) -> bool:
     return _OPENING.match(source.head) is not None
 
 
-def _parse(source: Source, vertices: range, title: bytes, start: int, stop: int) -> Any:
+def _check_rows(source: Source, start: int, stop: int) -> None:
+    if bad := _BAD_ROW.search(source.data, start, stop):
+        cause = f"expected a row that starts with a number, found {shown(bad[0].decode())}"
+        raise source.error(cause, bad.start())
+
+
+def _parse(source: Source, vertices_end: int, title: bytes, start: int, stop: int) -> Any:
     igraph = library(source.name, "igraph", "formats")
-    for begin, end in ((vertices.start, vertices.stop), (start, stop)):
-        if bad := _BAD_ROW.search(source.data, begin, end):
-            cause = f"expected a row that starts with a number, found {shown(bad[0].decode())}"
-            raise source.error(cause, bad.start())
     with tempfile.TemporaryFile() as file:
-        lines = (source.data[: vertices.stop] + title + source.data[start:stop]).split(b"\n")
+        lines = (source.data[:vertices_end] + title + source.data[start:stop]).split(b"\n")
         # A comment in the place of a blank line keeps the lines' numbers.
         file.writelines((line.strip() or b"%") + b"\n" for line in lines)
         file.seek(0)
@@ -41,8 +43,8 @@ def _parse(source: Source, vertices: range, title: bytes, start: int, stop: int)
             cause = re.sub(r"^Error at \S+ ", "", str(error))
             found = re.search(r",? (?:in |on )?line (\d+)", cause)
             line = int(found[1]) if found else None
-            if line is not None and line >= source.line_at(vertices.stop):
-                line += source.line_at(start) - source.line_at(vertices.stop)
+            if line is not None and line >= source.line_at(vertices_end):
+                line += source.line_at(start) - source.line_at(vertices_end)
             raise FileError(
                 source.name, cause.replace(found[0] if found else "", ""), line
             ) from error
@@ -56,8 +58,8 @@ def read(source: Source, options: ReadOptions) -> Graph:
     check_memory(source.name, f"the {n:,} vertices that are claimed", n * _BYTES_PER_VERTEX)
     sections = list(_SECTION.finditer(source.data, opening.end()))
     bounds = [*(section.start() for section in sections), size]
-    vertices = range(opening.end(), bounds[0])
-    listed, edges = _parse(source, vertices, b"", size, size), []
+    _check_rows(source, opening.end(), bounds[0])
+    listed, edges = _parse(source, bounds[0], b"", size, size), []
     for section, stop in zip(sections, bounds[1:], strict=True):
         if (title := section[1].lower()) in _PROJECT_SECTIONS:
             options.note(
@@ -68,7 +70,8 @@ def read(source: Source, options: ReadOptions) -> Graph:
         if title not in _EDGE_SECTIONS or section[2]:
             line = shown(section[0].decode().strip())
             raise source.error(f"expected a section like *Arcs, found {line}", section.start())
-        found = _parse(source, vertices, b"*" + title, section.end(), stop)
+        _check_rows(source, section.end(), stop)
+        found = _parse(source, bounds[0], b"*" + title, section.end(), stop)
         edges += [(u + 1, v + 1, not title.startswith(b"edges")) for u, v in found.get_edgelist()]
         if found.edge_attributes() and not options.left_out:
             options.left_out.append("the weights")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..._devices import CPU, Device
-from ..arrow_types import as_arrow
+from ..arrow_types import arrow_table
 from ..columns import choose_ends, find_column, is_index_name, known_ends, paired_ends
 from ..model import WHOLE, FileError, ReadOptions
 from ..text.layout import are_row_numbers
@@ -120,9 +120,7 @@ class Table(ABC):
         `id_dtypes` are those of the columns that the ids came from, as `dtype_of` gives them, and
         `index` is that of the table whose rows it follows, if any.
         """
-        import pyarrow as pa
-
-        return pa.table({name: as_arrow(values) for name, values in columns.items()})
+        return arrow_table(columns)
 
     def dtype_of(self, column: int) -> Any:
         """Its type in its own library, where that says more than Arrow's."""

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..columns import VERTEX_NAMES, known_ends, paired_ends
+from ..columns import VERTEX_NAMES, any_by_name, known_ends, paired_ends
 from ..model import ReadOptions, shown
 from ..source import Source
 from .sample import MAX_TITLE_LINES, Sample, common_width, is_number, is_sure_header, take_sample
@@ -105,12 +105,13 @@ def _is_underlined(rows: list[Row]) -> bool:
     return bool(rule) and all(re.fullmatch(r":?(-{3,}|={3,}):?|:-+:?|-+:", cell) for cell in rule)
 
 
-def _has_header(source: Source, options: ReadOptions, rows: list[Row], is_csv: bool) -> bool:
+def _has_header(
+    source: Source, options: ReadOptions, rows: list[Row], is_csv: bool, is_expected: bool
+) -> bool:
     if options.header is not None:
         return options.header
-    given = (options.source, options.target)
-    is_named = any(isinstance(column, str) and not column.isdecimal() for column in given)
-    if is_named or is_sure_header(rows[0]) or _is_underlined(rows):
+    is_implied = is_expected or any_by_name((options.source, options.target))
+    if is_implied or is_sure_header(rows[0]) or _is_underlined(rows):
         return True
     is_header, is_sure = _guess_header(rows[0].cells, [row.cells for row in rows[1:]], is_csv)
     if not is_sure:
@@ -151,9 +152,7 @@ def find_layout(
     grid = Grid(dialect, len(first.cells), first.start, size)
     is_usual = sorted(first.cells) == sorted(usual_names or [])
     is_usual |= min_width == 1 and first.cells[0].casefold() == "id"
-    if (is_usual and options.header is None) or _has_header(
-        source, options, rows, dialect.delimiter == ord(",")
-    ):
+    if _has_header(source, options, rows, dialect.delimiter == ord(","), is_usual):
         line = bytes(source.data[first.start : first.stop])
         is_distinct = not all(map(is_number, first.cells)) and not is_column
         height = 1 + _is_underlined(rows)

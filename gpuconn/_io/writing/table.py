@@ -6,7 +6,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
-from ..arrow_types import as_arrow, as_written
+from ..arrow_types import arrow_table, as_written
 from ..model import shown
 from .output import suffix_of, whole_file
 
@@ -25,12 +25,6 @@ class Output(NamedTuple):
     path: str
     note: Callable[[str], None]
     guards_formulas: bool = True
-
-
-def _arrow_table(columns: Columns) -> Any:
-    import pyarrow as pa
-
-    return pa.table({name: as_arrow(values) for name, values in columns.items()})
 
 
 def _guarded(column: Any, output: Output) -> Any:
@@ -58,7 +52,7 @@ def write_rows(
     import pyarrow.compute as pc
     import pyarrow.csv
 
-    table, quoting = _arrow_table(columns), "none"
+    table, quoting = arrow_table(columns), "none"
     for i, column in enumerate(map(as_written, table.columns)):
         if column.type == pa.large_string():
             if pc.any(pc.match_substring_regex(column, _NEEDS_QUOTES)).as_py():
@@ -106,6 +100,6 @@ def write_table(output: Output, columns: Columns) -> None:
         elif suffix == ".parquet":
             import pyarrow.parquet
 
-            pyarrow.parquet.write_table(_arrow_table(columns), file)
+            pyarrow.parquet.write_table(arrow_table(columns), file)
         else:
             _write_text(file, columns, output)
