@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 _schedules = random.Random(int(os.environ.get("GPUCONN_SIMULATOR_SEED", "0")))
 _counting = []
+_staleness = [os.environ.get("GPUCONN_SIMULATOR_STALE_LOADS") == "1"]
 pools = []  # Whose bytes in use are counted.
 
 
@@ -24,6 +25,8 @@ class KernelRecord(NamedTuple):
     sectors: int
     instructions: int
     lanes: int
+    barriers: int
+    contention: int
 
 
 @dataclass(eq=False)
@@ -34,10 +37,17 @@ class Counts:
     span: int = 0  # Over all launches, the sum of the longest chain of global accesses.
     sectors: int = 0
     atomics: int = 0
+    barriers: int = 0  # Among the blocks of cooperative launches.
+    contention: int = 0  # Over all launches, the sum of the most atomics on any one word.
     peak_bytes: int = 0  # Of device memory, beyond what was in use at the start.
     pinned_bytes: int = 0  # Newly allocated on the host.
     start_bytes: int = field(default_factory=lambda: _bytes_in_use(), repr=False)
     kernels: list = field(default_factory=list, repr=False)
+
+    @property
+    def instructions(self):
+        """Of warps, without those that wait at a grid barrier."""
+        return sum(kernel.instructions for kernel in self.kernels)
 
     @property
     def active_lanes(self):
@@ -65,6 +75,20 @@ def seed(value):
     _schedules.seed(value)
 
 
+@contextmanager
+def stale_loads():
+    """Let a cached load return what its block last saw, until a fence or a grid barrier."""
+    _staleness.append(True)
+    try:
+        yield
+    finally:
+        _staleness.pop()
+
+
+def has_stale_loads():
+    return _staleness[-1]
+
+
 def next_schedule():
     return _schedules.getrandbits(64)
 
@@ -86,6 +110,7 @@ def record_memory():
 
 def record_kernel(name, device, stream, blocks, work):
     record(launches=1, span=work.span, sectors=work.sectors, atomics=work.atomics)
-    done = (work.span, work.sectors, work.instructions, work.lanes)
+    record(barriers=work.barriers, contention=work.contention)
+    done = (work.span, work.sectors, work.instructions, work.lanes, work.barriers, work.contention)
     for counts in _counting:
         counts.kernels.append(KernelRecord(name, device, stream, blocks, *done))

@@ -10,6 +10,7 @@ import itertools
 import threading
 
 import numpy as np
+from cupy_backends.cuda.api import driver as driver_api
 from cupy_backends.cuda.api import runtime as api
 
 from . import counts, engine, memory
@@ -20,7 +21,9 @@ DEVICES = 2
 CARD = {"name": b"simulated", "major": 8, "minor": 0, "multiProcessorCount": 100}
 CARD |= {"maxThreadsPerMultiProcessor": 2048, "sharedMemPerMultiprocessor": 164 << 10}
 CARD |= {"maxThreadsPerBlock": 1024, "warpSize": 32, "totalGlobalMem": memory.CAPACITY}
+CARD |= {"cooperativeLaunch": 1}
 VERSIONS = {"driver": 13000}
+contexts = set()  # The GPUs that have been made current, or worked on.
 _ATTRIBUTES = {  # By their numbers in cudaDeviceAttr.
     1: "maxThreadsPerBlock",
     10: "warpSize",
@@ -29,7 +32,7 @@ _ATTRIBUTES = {  # By their numbers in cudaDeviceAttr.
     75: "major",
     76: "minor",
 }
-_NO_MEMORY, _INVALID_DEVICE, _INVALID_HANDLE = 2, 101, 400
+_NO_MEMORY, _INVALID_DEVICE, _INVALID_HANDLE, _GRID_TOO_LARGE, _NOT_SUPPORTED = 2, 101, 400, 720, 801
 _SECTOR_BYTES = 32
 
 _thread = threading.local()
@@ -44,15 +47,22 @@ def _current():
     return getattr(_thread, "device", 0)
 
 
+def _bind(*_):
+    """As in CUDA 12, a thread gets a context when it sets a device or first works on one."""
+    _thread.device = _current()
+    contexts.add(_thread.device)
+    return _thread.device
+
+
 def _register(value):
     handle = next(_handles)
-    _objects[handle] = _current(), value
+    _objects[handle] = _bind(), value
     return handle
 
 
 def _on_current_device(handle):
     device, value = _objects.get(handle, (_current(), None))  # Small handles are default streams.
-    if device != _current():
+    if device != _bind():
         raise api.CUDARuntimeError(_INVALID_HANDLE)
     return value
 
@@ -79,7 +89,8 @@ def _nothing(*_):
 
 
 class Runtime:
-    _ensure_context = eventRecord = eventDestroy = streamDestroy = streamWaitEvent = _nothing
+    _ensure_context = _bind
+    eventRecord = eventDestroy = streamDestroy = streamWaitEvent = _nothing
     deviceSynchronize = streamSynchronize = eventSynchronize = finish_uploads
     getDevice = _current
 
@@ -90,6 +101,7 @@ class Runtime:
         if not 0 <= device < DEVICES:
             raise api.CUDARuntimeError(_INVALID_DEVICE)
         _thread.device = device
+        _bind()
 
     def driverGetVersion():
         return VERSIONS["driver"]
@@ -112,13 +124,14 @@ class Runtime:
     def malloc(size):
         if size > Runtime.memGetInfo()[0]:
             raise api.CUDARuntimeError(_NO_MEMORY)
-        return memory.allocate(size, _current())
+        return memory.allocate(size, _bind())
 
     def free(pointer):
         finish_uploads()
         memory.free(pointer)
 
     def hostAlloc(size, flags):
+        _bind()
         buffer = np.empty(size, np.uint8)
         _pinned[buffer.ctypes.data] = buffer
         counts.record(pinned_bytes=size)
@@ -193,7 +206,7 @@ class Driver:
     moduleUnload = funcSetAttribute = _nothing
 
     def ctxGetCurrent():
-        return 1 + _current()
+        return 1 + getattr(_thread, "device", -1)
 
     def moduleLoadData(image):
         return _register(bytes(image).rstrip(b"\0").decode())
@@ -208,19 +221,42 @@ class Driver:
         return min(by_threads, CARD["sharedMemPerMultiprocessor"] // max(shared, 1))
 
     def launchKernel(function, blocks, y, z, threads, ty, tz, dynamic_bytes, stream, values, extra):
-        entry, work = _on_current_device(function), engine.LaunchCounts()
-        _on_current_device(stream)
-        if (y, z, ty, tz) != (1, 1, 1, 1) or not 0 < threads <= CARD["maxThreadsPerBlock"]:
-            raise SimulatorError(f"{entry.name}: only up to 1024 threads in one dimension")
-        packed = bytearray(entry.parameter_bytes)
-        for i, (start, size) in enumerate(entry.parameters.values()):
-            address = ctypes.c_void_p.from_address(values + 8 * i).value
-            packed[start : start + size] = ctypes.string_at(address, size)
-        finish_uploads()
-        shape = (blocks, threads, dynamic_bytes, _current(), counts.next_schedule())
-        fault = engine.library().run_launch(
-            ctypes.byref(entry.program), bytes(packed), *shape, ctypes.byref(work)
-        )
-        if fault:
-            raise SimulatorError(f"{entry.name}: {fault.decode()}")
-        counts.record_kernel(entry.name, _current(), stream, blocks, work)
+        _launch(function, (blocks, y, z), (threads, ty, tz), dynamic_bytes, stream, values, False)
+
+    def launchCooperativeKernel(
+        function, blocks, y, z, threads, ty, tz, dynamic_bytes, stream, values
+    ):
+        if not CARD["cooperativeLaunch"]:
+            raise _driver_error(_NOT_SUPPORTED, "CUDA_ERROR_NOT_SUPPORTED")
+        each = Driver.occupancyMaxActiveBlocksPerMultiprocessor(function, threads, dynamic_bytes)
+        if blocks > each * CARD["multiProcessorCount"]:
+            raise _driver_error(_GRID_TOO_LARGE, "CUDA_ERROR_COOPERATIVE_LAUNCH_TOO_LARGE")
+        _launch(function, (blocks, y, z), (threads, ty, tz), dynamic_bytes, stream, values, True)
+
+
+def _driver_error(status, name):
+    """CuPy's constructor would ask the real driver for the name."""
+    error = driver_api.CUDADriverError.__new__(driver_api.CUDADriverError, name)
+    error.status = status
+    return error
+
+
+def _launch(function, grid, block, dynamic_bytes, stream, values, is_cooperative):
+    entry, work = _on_current_device(function), engine.LaunchCounts()
+    _on_current_device(stream)
+    if grid[1:] + block[1:] != (1, 1, 1, 1) or not 0 < block[0] <= CARD["maxThreadsPerBlock"]:
+        raise SimulatorError(f"{entry.name}: only up to 1024 threads in one dimension")
+    packed = bytearray(entry.parameter_bytes)
+    for i, (start, size) in enumerate(entry.parameters.values()):
+        address = ctypes.c_void_p.from_address(values + 8 * i).value
+        packed[start : start + size] = ctypes.string_at(address, size)
+    finish_uploads()
+    modes = (is_cooperative, counts.has_stale_loads())
+    shape = engine.Grid(grid[0], block[0], dynamic_bytes, _current(), *modes)
+    program, seed = ctypes.byref(entry.program), counts.next_schedule()
+    fault = engine.library().run_launch(
+        program, bytes(packed), ctypes.byref(shape), seed, ctypes.byref(work)
+    )
+    if fault:
+        raise SimulatorError(f"{entry.name}: {fault.decode()}")
+    counts.record_kernel(entry.name, _current(), stream, grid[0], work)

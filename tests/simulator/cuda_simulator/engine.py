@@ -20,10 +20,16 @@ class Program(ctypes.Structure):
     ]
 
 
+def _integers(names):
+    return [(name, ctypes.c_int64) for name in names.split()]
+
+
 class LaunchCounts(ctypes.Structure):
-    _fields_ = [
-        (name, ctypes.c_int64) for name in ("span", "sectors", "atomics", "instructions", "lanes")
-    ]
+    _fields_ = _integers("span sectors atomics instructions lanes barriers contention")
+
+
+class Grid(ctypes.Structure):
+    _fields_ = _integers("blocks threads dynamic_bytes device is_cooperative has_stale_loads")
 
 
 @functools.cache
@@ -63,6 +69,6 @@ def library():
     loaded.remove_allocation.argtypes = [size]
     loaded.make_trampoline.argtypes = [ctypes.py_object, ctypes.c_int]
     loaded.make_trampoline.restype = pointer
-    loaded.run_launch.argtypes = [pointer, ctypes.c_char_p, size, size, size, size, size, pointer]
+    loaded.run_launch.argtypes = [pointer, ctypes.c_char_p, pointer, size, pointer]
     loaded.run_launch.restype = ctypes.c_char_p
     return loaded

@@ -18,6 +18,9 @@ class Instruction:
     source_bits: int = 64
     is_shared: bool = False
     vector_bytes: int = 0
+    is_cached: bool = False
+    acquires: bool = False
+    releases: bool = False
     guard: object = None
     guard_negated: bool = False
     d: object = None

@@ -29,6 +29,9 @@ _SIMPLE = re.compile(
 _MEMORY_HINTS = {
     "volatile",
     "relaxed",
+    "acquire",
+    "release",
+    "acq_rel",
     "gpu",
     "sys",
     "cta",
@@ -179,8 +182,8 @@ class Entry:
             )
         if words[0] == "bra":
             return make("BRA", offset=self._labels.setdefault(texts[0], Block()))
-        if words[0] in ("membar", "fence"):  # Memory here is sequentially consistent already.
-            return make("NOP")
+        if words[0] in ("membar", "fence"):
+            return make("NOP" if "cta" in words else "FENCE")
         if stem in ("bar.sync", "barrier.sync") and len(texts) == 1:
             return make("BARRIER", a=_FALSE)
         others = {"match.any.sync": ("MATCH", "d a e"), "bar.warp.sync": ("SYNC_WARP", "e")}
@@ -228,6 +231,9 @@ class Entry:
         name, _, offset = address.strip("[]").partition("+")
         base.offset, base.is_shared = int(offset or 0), "shared" in words
         modifiers = [word for word in words[1:] if word not in _MEMORY_HINTS]
+        base.is_cached = not {"volatile", "gpu", "sys"} & set(words)
+        base.acquires = not base.is_cached and bool({"acquire", "acq_rel"} & set(words))
+        base.releases = not base.is_cached and bool({"release", "acq_rel"} & set(words))
         if words[0] in ("atom", "red"):
             (mode,) = modifiers
             sources = texts[texts.index(address) + 1 :]

@@ -1,14 +1,17 @@
 // Runs a launch: many blocks are resident, and a seeded scheduler switches warps at memory
-// instructions. It checks logic and counts work. It models neither time nor weak memory ordering.
+// instructions. It checks logic and counts work. It models no time, and of weak memory only stale
+// cached loads.
 #include <numeric>
 #include <random>
+#include <utility>
 
 #include "floats.h"
-#include "warp.h"
+#include "signals.h"
 
 namespace {
 
-constexpr i64 RESIDENT_BLOCKS = 200;
+constexpr i64 RESIDENT_BLOCKS = 200;  // In an ordinary launch. A cooperative one has them all.
+constexpr u64 LOADS_PER_EVICTION = 16;
 constexpr i64 MOST_INSTRUCTIONS = 100'000'000;  // For one warp. Beyond this it is taken to hang.
 
 template <class Body>
@@ -18,17 +21,15 @@ void for_lanes(u32 mask, Body body) {
 
 class Launch {
  public:
-  Launch(const Program& program, const u8* parameters, i64 blocks, i64 threads, i64 dynamic_bytes,
-         int device, u64 seed, Counts& counts)
+  Launch(const Program& program, const u8* parameters, const Grid& grid, u64 seed, Counts& counts)
       : program_(program),
         parameters_(parameters),
-        threads_(threads),
-        shared_bytes_(program.shared_bytes + (dynamic_bytes + 7) / 8 * 8),
-        device_(device),
+        grid_(grid),
+        shared_bytes_(program.shared_bytes + (grid.dynamic_bytes + 7) / 8 * 8),
         random_(seed),
         counts_(counts),
         constants_(program.constant_count),
-        order_(blocks) {
+        order_(grid.blocks) {
     for (i64 k = 0; k < program.constant_count; ++k) {
       std::fill_n(constants_[k].lane, LANES, program.constants[k]);
     }
@@ -38,13 +39,16 @@ class Launch {
 
   void run() {
     static std::vector<Block> resident(RESIDENT_BLOCKS);  // Kept, to spare the page faults.
-    for (Block& block : resident) admit(block);
+    const size_t room = grid_.is_cooperative ? grid_.blocks : RESIDENT_BLOCKS;
+    if (resident.size() < room) resident.resize(room);
+    for (size_t k = 0; k < room; ++k) admit(resident[k]);
     while (!ready_.empty()) {
       std::swap(ready_[random_() % ready_.size()], ready_.back());
       Warp& warp = *ready_.back();
       ready_.pop_back();
       resume(warp);
     }
+    if (signals_.has_sleepers()) throw Fault("divergent grid barrier: some blocks never reach it");
   }
 
   i64 line = 0;  // Of the PTX, for the report of a fault.
@@ -55,22 +59,24 @@ class Launch {
     const u64 index = order_[started_++], bytes = shared_bytes_;
     block.shared_bytes.assign(2 * bytes, 0);
     block.shared = {0, bytes, block.shared_bytes.data(), block.shared_bytes.data() + bytes};
-    block.arrived = block.finished = block.barrier_votes = 0;
-    block.warps.resize((threads_ + LANES - 1) / LANES);
+    block.arrived = block.finished = block.barrier_votes = block.grid_barriers = 0;
+    block.cache.clear();
+    block.warps.resize((grid_.threads + LANES - 1) / LANES);
     i64 first = 0;
     for (Warp& warp : block.warps) {
       warp.block = &block;
-      warp.lanes = u32(low_bits(std::min<i64>(LANES, threads_ - first)));
+      warp.lanes = u32(low_bits(std::min<i64>(LANES, grid_.threads - first)));
       if (i64(warp.registers.size()) < program_.registers)
         warp.registers.resize(program_.registers);
       warp.predicates.assign(program_.predicates, 0);
       warp.predicates[1] = ~0u;
       warp.groups.assign(1, {0, warp.lanes, false});
-      warp.memory_instructions = warp.instructions = 0;
+      warp.memory_instructions = warp.instructions = warp.active_lanes = 0;
+      warp.poll = {};
       std::iota(warp.registers[TID].lane, warp.registers[TID].lane + LANES, first);
       std::iota(warp.registers[LANEID].lane, warp.registers[LANEID].lane + LANES, 0);
       std::fill_n(warp.registers[CTAID].lane, LANES, index);
-      std::fill_n(warp.registers[NTID].lane, LANES, threads_);
+      std::fill_n(warp.registers[NTID].lane, LANES, grid_.threads);
       std::fill_n(warp.registers[NCTAID].lane, LANES, order_.size());
       ready_.push_back(&warp);
       first += LANES;
@@ -101,8 +107,7 @@ class Launch {
         }
         ++group.pc;
         if (in.op == NOP) continue;
-        ++counts_.instructions;
-        counts_.lanes += __builtin_popcount(group.mask);
+        warp.active_lanes += __builtin_popcount(group.mask);
         if (++warp.instructions > MOST_INSTRUCTIONS) throw Fault("a warp does not finish");
         if (mask == 0) continue;
         if (in.op == BRA || in.op == RET) {
@@ -115,6 +120,10 @@ class Launch {
           return arrive(warp, in, group.pc);
         }
         execute(warp, in, mask);
+        if (awaited_ != 0) {
+          warp.park(group);
+          return signals_.sleep(warp, std::exchange(awaited_, 0));
+        }
         if (in.op >= LD && in.op <= ATOM && (quantum -= in.is_shared ? 1 : 4) <= 0) {
           warp.park(group);
           return ready_.push_back(&warp);
@@ -148,7 +157,7 @@ class Launch {
     for (Warp& waiting : block.warps) slowest = std::max(slowest, waiting.memory_instructions);
     for (Warp& waiting : block.warps) {
       waiting.memory_instructions = slowest;
-      const bool outcome = in.mode == M_AND ? votes == threads_ : votes > 0;
+      const bool outcome = in.mode == M_AND ? votes == grid_.threads : votes > 0;
       set_predicate(waiting, in.d_predicate, ~0u, outcome ? ~0u : 0);
       if (in.mode == M_POPC) std::fill_n(waiting.registers[in.d].lane, LANES, votes);
       ready_.push_back(&waiting);
@@ -166,6 +175,8 @@ class Launch {
     }
     if (block.arrived > 0) throw Fault("divergent barrier: a warp ends while others wait");
     counts_.span = std::max(counts_.span, warp.memory_instructions);
+    counts_.instructions += warp.instructions;
+    counts_.lanes += warp.active_lanes;
     if (++block.finished == block.warps.size()) admit(block);
   }
 
@@ -189,6 +200,7 @@ class Launch {
       case VOTE: return vote(warp, in, mask);
       case MATCH: return match(warp, in, mask);
       case SYNC_WARP: return;
+      case FENCE: return warp.block->cache.clear();
       case TRAP: throw Fault("trap");
       // clang-format on
       case SELP: {
@@ -278,21 +290,35 @@ class Launch {
     u64* d = warp.registers[in.d].lane;
     const u64 keep = low_bits(in.bits), reach = low_bits(in.is_shared ? 32 : 64);
     Region region = in.is_shared ? warp.block->shared : Region{};
+    const bool may_be_stale = grid_.has_stale_loads && !in.is_shared;
+    u64 address = 0, old = 0;
     i64 sectors = 0;
     sectors_.begin();
     const auto one_lane = [&](int l) {
-      const u64 address = (base[l] + in.offset) & reach;
+      address = (base[l] + in.offset) & reach;
       if (!region.holds(address, sizeof(T))) {
         if (in.is_shared) throw Fault("out of bounds: outside the block's shared memory");
-        region = allocation_at(address, sizeof(T), device_);
+        region = allocation_at(address, sizeof(T), int(grid_.device));
       }
       if ((address & (std::max<u64>(in.vector_bytes, sizeof(T)) - 1)) != 0)
         throw Fault("misaligned access");
       if (!in.is_shared) sectors += sectors_.is_new(address);
-      if (in.op == ST) return region.write<T>(address, T(b[l]));
-      const u64 old = region.read<T>(address);
-      if (in.op == ATOM) region.write<T>(address, T(combine(in, old, b[l], c[l])));
-      d[l] = in.is_signed ? extend(old, 8 * sizeof(T)) & keep : old;
+      const bool is_cached = may_be_stale && in.op == LD && in.is_cached;
+      if (in.op == ST) {
+        region.write<T>(address, T(b[l]));
+      } else {
+        old = is_cached ? warp.block->cache.read<T>(region, address,
+                                                    random_() % LOADS_PER_EVICTION == 0)
+                        : region.read<T>(address);
+        if (in.op == ATOM) region.write<T>(address, T(combine(in, old, b[l], c[l])));
+        d[l] = in.is_signed ? extend(old, 8 * sizeof(T)) & keep : old;
+      }
+      if (may_be_stale && !is_cached) warp.block->cache.refresh(region, address, sizeof(T));
+      if (in.op == LD || in.is_shared) return;
+      signals_.wake(address, ready_);
+      // An arrival at a grid barrier is counted as that, and not as contention too.
+      if (in.op == ATOM && !in.releases)
+        counts_.contention = std::max(counts_.contention, ++atomics_at_[address]);
     };
     // Which lane wins a race is the scheduler's choice too.
     const u32 later = in.op == LD ? 0 : u32(low_bits(random_() % LANES));
@@ -300,15 +326,28 @@ class Launch {
     for_lanes(mask & later, one_lane);
     if (in.is_shared || in.vector_bytes == 0) return;
     ++warp.memory_instructions;
-    counts_.sectors += sectors;
     if (in.op == ATOM) counts_.atomics += __builtin_popcount(mask);
+    if (!synchronise(warp, in, address, old)) counts_.sectors += sectors;
+  }
+
+  // A block arrives at a grid barrier by a releasing atomic, and waits by acquiring loads. Returns
+  // whether this access was such a wait.
+  bool synchronise(Warp& warp, const Instruction& in, u64 address, u64 value) {
+    const bool is_poll = in.op == LD && in.acquires, is_repeated = warp.poll.load == &in;
+    if (is_poll && !grid_.is_cooperative) throw Fault("a grid barrier in an ordinary launch");
+    if (!is_poll) warp.poll = {};
+    if (is_poll && Signals::polls_in_vain(warp, in, value)) awaited_ = address;
+    if (in.acquires) signals_.acquire(warp, address);
+    if (in.releases) signals_.release(warp, address);
+    if (in.op == ATOM && in.releases && grid_.is_cooperative)
+      counts_.barriers = std::max(counts_.barriers, ++warp.block->grid_barriers);
+    return is_poll && is_repeated;
   }
 
   const Program& program_;
   const u8* parameters_;
-  const i64 threads_;
+  const Grid grid_;
   const i64 shared_bytes_;
-  const int device_;
   std::mt19937_64 random_;
   Counts& counts_;
   std::vector<Register> constants_;
@@ -316,6 +355,9 @@ class Launch {
   size_t started_ = 0;
   std::vector<Warp*> ready_;
   SectorCounter sectors_;
+  Signals signals_;
+  u64 awaited_ = 0;  // The word on which the running warp is about to sleep.
+  std::unordered_map<u64, i64> atomics_at_;
 };
 
 }  // namespace
@@ -331,10 +373,10 @@ void add_allocation(u8* data, u8* written, u64 size, int device) {
 void remove_allocation(u64 base) { allocations.erase(base); }
 
 // Returns what went wrong, or null.
-const char* run_launch(const Program* program, const u8* parameters, i64 blocks, i64 threads,
-                       i64 dynamic_bytes, i64 device, u64 seed, Counts* counts) {
+const char* run_launch(const Program* program, const u8* parameters, const Grid* grid, u64 seed,
+                       Counts* counts) {
   static thread_local std::string message;
-  Launch launch(*program, parameters, blocks, threads, dynamic_bytes, int(device), seed, *counts);
+  Launch launch(*program, parameters, *grid, seed, *counts);
   try {
     launch.run();
     return nullptr;

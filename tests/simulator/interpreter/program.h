@@ -16,7 +16,7 @@ enum Op : int {
   AND, OR, XOR, NOT, SHL, SHR, SHF_L, SHF_R, POPC, CLZ, BREV, BFIND, BFE, BFI, PRMT, PACK,
   F_ADD, F_SUB, F_MUL, F_DIV, F_FMA, F_NEG, F_ABS, F_MIN, F_MAX, F_COPYSIGN, F_TO_F, F_TO_I, I_TO_F,
   SELP, SETP, F_SETP, PRED_MOV, PRED_AND, PRED_OR, PRED_XOR, PRED_NOT,
-  LD_PARAM, LD, ST, ATOM,
+  LD_PARAM, LD, ST, ATOM, FENCE,
   ACTIVEMASK, SHFL, VOTE, MATCH, SYNC_WARP, BARRIER, BRA, RET, TRAP, NOP
 };
 enum Mode : int {
@@ -31,6 +31,7 @@ enum Mode : int {
 struct Instruction {
   i64 op, mode, bits, is_signed, source_bits, is_shared;
   i64 vector_bytes;  // Of the access that this element begins, or 0 for a later element.
+  i64 is_cached, acquires, releases;  // Of a global access, among all the blocks.
   i64 guard, guard_negated;
   i64 d, d_predicate, a, b, c, e;
   i64 offset;  // Of an address, or the target of a branch.
@@ -47,7 +48,11 @@ struct Program {
 };
 
 struct Counts {
-  i64 span, sectors, atomics, instructions, lanes;
+  i64 span, sectors, atomics, instructions, lanes, barriers, contention;
+};
+
+struct Grid {
+  i64 blocks, threads, dynamic_bytes, device, is_cooperative, has_stale_loads;
 };
 
 struct Fault : std::runtime_error {

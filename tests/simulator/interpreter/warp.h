@@ -3,7 +3,7 @@
 #pragma once
 #include <vector>
 
-#include "memory.h"
+#include "cache.h"
 
 struct Group {
   i64 pc;
@@ -13,13 +13,21 @@ struct Group {
 
 struct Block;
 
+// A warp's last memory access, if that was an acquiring load. To repeat it is to wait.
+struct Poll {
+  const Instruction* load = nullptr;
+  u64 value;
+  i64 instructions, lanes;
+};
+
 struct Warp {
   Block* block;
   u32 lanes;  // Those that the block's size gives it.
   std::vector<Register> registers;
   std::vector<u32> predicates;
   std::vector<Group> groups;  // By falling pc.
-  i64 memory_instructions, instructions;
+  i64 memory_instructions, instructions, active_lanes;
+  Poll poll;
 
   void park(Group group) {
     if (group.mask == 0) return;
@@ -52,4 +60,6 @@ struct Block {
   Region shared;
   size_t arrived, finished;
   i64 barrier_pc, barrier_votes;
+  i64 grid_barriers;
+  StaleCache cache;
 };
