@@ -28,6 +28,7 @@ SUITES = {
     "commands": ranks.run_commands,
     "traffic": ranks.run_traffic,
     "counts": counts.run,
+    "ranking": counts.run_ranking,
     "host": counts.run_host,
     "figures": figures.run,
     "huge": scale.run_huge,

@@ -1,11 +1,13 @@
 """The CUDA device's work, counted by the simulator. A count is never a time."""
 
+import functools
 import json
 import os
+import statistics
 import subprocess
 import sys
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -13,14 +15,15 @@ from unittest import mock
 import numpy as np
 
 import gpuconn
-from gpuconn._algorithms import KERNEL_FILES
+from gpuconn._algorithms import PROBLEMS
 from gpuconn._devices import Run
 from gpuconn._devices.choice import gpu
 from gpuconn._devices.compiler import Compiler
-from gpuconn._devices.signatures import KERNEL_DIR
+from gpuconn._devices.signatures import KERNEL_DIR, Kernel
 from gpuconn._devices.threads import thread_count
 from gpuconn._io.shapes import SHAPES, WIDE
 
+from .estimate import ranked_kernels
 from .hard_shapes import HARD
 from .report import Row, Settings, target
 from .scale import allowed_bytes_a_vertex
@@ -28,25 +31,29 @@ from .timing import as_matrix, in_turn, once, read_matrix, shape_graph, undirect
 
 _SIMULATOR = Path(__file__).resolve().parents[1] / "tests" / "simulator"
 BUDGETS = {
-    "wide strong": {"launches": 200, "host reads": 60, "span": 10_000},
-    "strong": {"launches": 800, "host reads": 250, "span": 40_000},
+    "wide strong": {"launches": 70, "host reads": 20, "span": 10_000},
+    "strong": {"launches": 150, "host reads": 50, "span": 40_000},
     "weak": {"launches": 24, "host reads": 4, "span": 5_000},
     "blocks": {"launches": 200, "host reads": 40, "span": 20_000},
 }
 _SORTED = ", sorted by degree"
 _MAX_SPAN = {"strong": 10_000, "weak": 2_000, "blocks": 6_000}  # On kron and on real graphs.
 _MAX_TRAFFIC: dict[str, dict[str, float]] = {
-    "strong": {
-        "kron": 21,
-        "kron" + _SORTED: 21,
-        "cit-HepPh": 170,
-        "soc-Epinions1": 45,
-        "cnr-2000": 240,
-        "circuit-6s286": 600,
-    },
+    "strong": {"kron": 20, "kron" + _SORTED: 20},
     "weak, symmetric": {"random": 9.2, "kron": 7.0, "cit-HepPh": 7.9},
 }
-_MAX_COMPILE_SECONDS = {"weak": 1.3, "strong": 2.05, "biconnected": 2.6}
+# Of release 56ed028, for SCC: traffic, and millions of instructions. Then contention, by problem.
+_RELEASED = {
+    "circuit-6s286": (93, 91, {"strong": 335_306, "weak": 611, "blocks": 10_427}),
+    "cit-HepPh": (71, 27, {"strong": 25_120, "weak": 4_099, "blocks": 4_640}),
+    "cnr-2000": (75, 163, {"strong": 265_384, "weak": 1_305, "blocks": 16_398}),
+    "mesh-igea": (48, 17, {"strong": 2_658, "weak": 2_044, "blocks": 2_004}),
+    "road-FLA": (43, 56, {"strong": 4_761, "weak": 3_954, "blocks": 10_147}),
+    "soc-Epinions1": (23, 16, {"strong": 17_271, "weak": 460, "blocks": 4_343}),
+    "soc-Slashdot0902": (18, 19, {"strong": 25_441, "weak": 562, "blocks": 4_178}),
+}
+_MAX_TRAFFIC["strong"] |= {name: 1.25 * counts[0] for name, counts in _RELEASED.items()}
+_MAX_COMPILE_SECONDS = {"weak": 0.75, "strong": 1.125, "biconnected": 1.25}
 
 
 def budget_name(problem: str, shape: str) -> str:
@@ -81,14 +88,20 @@ def count_work(problem: str, matrix: Any) -> Row:
         "launches": counts.launches,
         "host reads": counts.host_reads,
         "span": counts.span,
+        "million instructions": counts.instructions / 1e6,
+        "contention": counts.contention,
+        "barriers": counts.barriers,
         "active lanes": counts.active_lanes,
         "bytes a vertex": counts.peak_bytes / n,
         "on host": result.stats.settled.get("host", 0),
+        "ranking": ranked_kernels(counts),
     }
 
 
 def _limits(name: str, problem: str, is_shape: bool) -> dict[str, float]:
     limits: dict[str, float] = {**BUDGETS.get(budget_name(problem, name), {})} if is_shape else {}
+    if problem == "strong" and not is_shape:
+        limits |= BUDGETS["wide strong"]
     if problem in _MAX_SPAN and (not is_shape or name.startswith("kron")):
         limits["span"] = _MAX_SPAN[problem]
     if name not in HARD:
@@ -131,12 +144,23 @@ def _host_overheads() -> list[Row]:
         launches[name] = arguments
         launch(run, name, *arguments)
 
-    with mock.patch.object(Run, "launch", record):
+    def record_loop(kernel: Kernel, *arguments: Any) -> int:
+        loops[kernel.name] = (kernel, *arguments)
+        return launch_loop(kernel, *arguments)
+
+    launch_loop, loops = device.launch_loop, {}
+    with (
+        mock.patch.object(Run, "launch", record),
+        mock.patch.object(device, "launch_loop", record_loop),
+    ):
         gpuconn.strongly_connected_components(graph)
         gpuconn.biconnected_components(graph)
-    stubs = {k: f._replace(call=lambda *_: None) for k, f in device._functions.items()}
+    stubs = {k: f._replace(call=lambda *_, **__: None) for k, f in device._functions.items()}
     with mock.patch.object(device, "_functions", stubs), Run(device) as run:
-        calls = [partial(run.launch, name, *arguments) for name, arguments in launches.items()]
+        calls = [
+            functools.partial(run.launch, name, *arguments) for name, arguments in launches.items()
+        ]
+        calls += [functools.partial(device.launch_loop, *arguments) for arguments in loops.values()]
         slowest = 1e3 * max(in_turn(list(calls), 200)[1])
     rows.append(
         {"step": "our Python for the slowest launch, µs", "time": slowest}
@@ -145,9 +169,11 @@ def _host_overheads() -> list[Row]:
     with mock.patch.dict(os.environ, CUPY_COMPILE_WITH_PTX="0", CUPY_CACHE_DIR=os.devnull):
         image = Compiler(cupy, device.architecture).image
         for connection, most in _MAX_COMPILE_SECONDS.items():
-            paths = [KERNEL_DIR / file for file in KERNEL_FILES[connection]]
+            paths = [KERNEL_DIR / file for file in PROBLEMS[connection].kernel_files]
             with ThreadPoolExecutor(thread_count()) as pool:
-                seconds = once(partial(image, KERNEL_DIR / "primitives/validate.cu"))[1] / 1e3
+                seconds = (
+                    once(functools.partial(image, KERNEL_DIR / "primitives/validate.cu"))[1] / 1e3
+                )
                 seconds += once(lambda: list(pool.map(image, paths)))[1] / 1e3  # noqa: B023
             rows.append(
                 {"step": f"compiling for {connection}, s", "time": seconds}
@@ -168,14 +194,52 @@ def _lacks_simulator() -> bool:
     return not _SIMULATOR.is_dir()
 
 
-def run(settings: Settings) -> list[Row]:
+def _against_release(rows: list[Row]) -> Iterator[Row]:
+    """Geometric means over the real graphs, as fractions of the release's counts."""
+    for problem in ("strong", "weak", "blocks"):
+        pairs = [
+            (row, _RELEASED[row["graph"]])
+            for row in rows
+            if row["problem"] == problem and row["graph"] in _RELEASED
+        ]
+        ratios = {"contention": ([row["contention"] / old[2][problem] for row, old in pairs], 0.25)}
+        if problem == "strong":
+            ratios["million instructions"] = (
+                [row["million instructions"] / old[1] for row, old in pairs],
+                0.667,
+            )
+        for measure, (values, most) in ratios.items() if pairs else ():
+            mean = statistics.geometric_mean(values)
+            yield {"graph": "mean, over 56ed028's", "problem": problem, measure: mean} | target(
+                mean, most=most
+            )
+
+
+@functools.cache
+def _count_all(sources: tuple[object, ...], n: int) -> list[Row]:
     if _lacks_simulator():
         return []
-    ordered = ["kron" + _SORTED] if "kron" in settings.shapes else []
-    sources = [*settings.real_graphs, *settings.shapes, *ordered, *HARD]
     with ThreadPoolExecutor(thread_count()) as pool:
-        parts = pool.map(lambda source: _on_simulator(source, settings.n // 10), sources)
-        return sorted((row for part in parts for row in part), key=lambda row: row["problem"])
+        return [
+            row for part in pool.map(lambda one: _on_simulator(one, n), sources) for row in part
+        ]
+
+
+def run(settings: Settings) -> list[Row]:
+    ordered = ["kron" + _SORTED] if "kron" in settings.shapes else []
+    rows = _count_all(settings.real_graphs, 0) + _count_all(
+        (*settings.shapes, *ordered, *HARD), settings.n // 10
+    )
+    rows = [{key: row[key] for key in row if key != "ranking"} for row in rows]
+    return sorted([*rows, *_against_release(rows)], key=lambda row: row["problem"])
+
+
+def run_ranking(settings: Settings) -> list[Row]:
+    return [
+        {"graph": row["graph"], "problem": row["problem"]} | kernel
+        for row in _count_all(settings.real_graphs, 0)
+        for kernel in row["ranking"]
+    ]
 
 
 def run_host(settings: Settings) -> list[Row]:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from gpuconn._devices.choice import gpu
+from gpuconn._devices.limits import cpu_model
 from gpuconn._devices.threads import thread_count
 
 Row = dict[str, Any]
@@ -50,11 +51,8 @@ def gpu_model() -> str | None:
 
 
 def machine() -> Row:
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
     facts: Row = {
-        "cpu": models[0] if models else platform.machine(),
+        "cpu": cpu_model(),
         "cores": os.cpu_count(),
         "threads": thread_count(),
         "gpu": gpu_model() or "none",

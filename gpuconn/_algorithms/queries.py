@@ -3,7 +3,7 @@ HPDC 2020, section 3): trim for a counterexample, and start from the likely gian
 """
 
 from .._devices import Array, Csr, RankedSet, Run
-from .._primitives import bitmaps, csr, degrees, labels, reachability
+from .._primitives import bitmaps, closure, csr, degrees, frontiers, labels
 from .bcc import skeleton
 from .scc.auto import plan
 from .wcc.auto import components
@@ -11,6 +11,7 @@ from .wcc.auto import components
 # Past this share of the vertices, union-find is quicker than searching on.
 _MAX_SEARCHED_FRACTION = 1 / 256
 _MIN_SEARCHED_VERTICES = 64
+_MAX_SEARCHED_LEVELS = 64
 
 
 def _grouping(run: Run, graph: Csr, connection: str, multigraph: bool) -> labels.Grouping:
@@ -68,13 +69,14 @@ def largest_component(run: Run, graph: Csr, connection: str, multigraph: bool) -
 def _small_piece(run: Run, graph: Csr, vertex: int) -> RankedSet | None:
     """The vertex's weak component, if that is small and is all reached along out-edges."""
     limit = max(_MIN_SEARCHED_VERTICES, int(graph.n * _MAX_SEARCHED_FRACTION))
-    start = bitmaps.only(run, graph.n, vertex)
-    reached, _ = reachability.forward(run, graph, start, max_vertices=limit)
-    if not reached.is_complete:
+    reached, queues = bitmaps.empty_bitmap(run, graph.n), frontiers.for_graph(run, graph)
+    run.launch("start_closure", 1, vertex, queues, reached, None)
+    patience = closure.Patience(_MAX_SEARCHED_LEVELS, limit)
+    if not closure.by_levels(run, "search", graph, queues, patience, reached).is_complete:
         return None
     is_entered = run.counters()
-    run.launch("find_entering_edge", graph.work, graph, reached.bits, is_entered)
-    return None if run.read_one(is_entered) else bitmaps.ranked(run, reached.bits)
+    run.launch("find_entering_edge", graph.work, graph, reached, is_entered)
+    return None if run.read_one(is_entered) else bitmaps.ranked(run, reached)
 
 
 def component_of(run: Run, graph: Csr, connection: str, multigraph: bool, vertex: int) -> Array:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._devices import CPU, MAX_VERTICES, Array, Device, Run
-from .._devices.arrays import common_device, move
+from .._devices.arrays import common_device
 from .._devices.choice import on_device
 from .._primitives import labels, union_find, validate
 from . import pickling
@@ -102,8 +102,5 @@ class DisjointSets:
 
     def _checked_slices(self, run: Run, sources: Array, targets: Array) -> Iterator[list[Array]]:
         for start in range(0, sources.size, _EDGES_PER_SLICE):
-            src, dst = (
-                move(ids[start : start + _EDGES_PER_SLICE], run.device)
-                for ids in (sources, targets)
-            )
+            src, dst = (ids[start : start + _EDGES_PER_SLICE] for ids in (sources, targets))
             yield validate.checked_ids(run, self._n, start, src=src, dst=dst)

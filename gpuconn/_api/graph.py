@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Self, TypeVar
 
-from .._algorithms import KERNEL_FILES
+from .._algorithms import PROBLEMS
 from .._devices import CPU, MAX_VERTICES, Array, Csr, Device, Progress, Run
 from .._devices.arrays import as_array, common_device, move
 from .._devices.choice import on_device
@@ -70,7 +70,7 @@ class Graph:
 
         def build(target: Device) -> Any:
             with Run(target) as run:
-                stored = validate.checked_csr(run, move(offsets, target), move(targets, target))
+                stored = validate.checked_csr(run, offsets, targets)
             return cls._wrap(target, csr.Adjacency(stored), directed)
 
         home = common_device(indptr=offsets, indices=targets)
@@ -104,9 +104,7 @@ class Graph:
 
         def build(target: Device) -> Any:
             with Run(target) as run:
-                tails, heads = validate.checked_ids(
-                    run, num_vertices, src=move(sources, target), dst=move(targets, target)
-                )
+                tails, heads = validate.checked_ids(run, num_vertices, src=sources, dst=targets)
                 n = csr.count_vertices(run, tails, heads) if num_vertices is None else num_vertices
                 stored = csr.from_edges(run, n, (tails, heads))
             return cls._wrap(target, csr.Adjacency(stored), directed, multigraph)
@@ -330,5 +328,5 @@ def solve(
             return job(run, placed)
 
     return on_device(
-        device, checked._device, checked._edges.stored.work, attempt, KERNEL_FILES[connection]
+        device, checked._device, checked._edges.stored.work, attempt, PROBLEMS[connection]
     )

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-from .._algorithms import KERNEL_FILES
+from .._algorithms import PROBLEMS
 from .._api.graph import Graph
 from .._devices import Progress
 from .._devices.choice import named, on_device
@@ -158,7 +158,7 @@ class Job:
                 graph._device,
                 graph._edges.stored.work,
                 attempt,
-                KERNEL_FILES[connection],
+                PROBLEMS[connection],
             )
         self.facts["solve_seconds"] = round(time.perf_counter() - started, 6)
         return result

@@ -1,6 +1,7 @@
 """Runs every method, and on a GPU every kernel, against known answers."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,8 @@ from .._cluster import cluster_keys, cluster_pairs
 from .._devices import CPU, Run
 from .._devices.arrays import move
 from .._devices.choice import named
-from .._primitives import labels, pairs
+from .._devices.cuda import CudaDevice
+from .._primitives import pairs
 from . import known_graphs
 from .known_graphs import Known
 from .verify import canonical
@@ -82,9 +84,10 @@ def _inputs(known: Known, device: str) -> Iterator[Check]:
         """Only a graph that has crawled for hundreds of sweeps would get here by itself."""
         with Run(named(device)) as run:
             ends = (move(ids.astype(np.int32), run.device) for ids in known.edges.T)
-            rest = shrink.EdgeList(pairs.pack(run, *ends), labels.identity(run, known.n))
-            signatures.hand_to_host(run, rest)
-            return canonical(run.fetch(rest.leader))
+            pivots, _ = signatures.hand_to_host(
+                run, shrink.EdgeList(known.n, pairs.pack(run, *ends))
+            )
+            return canonical(run.fetch(pivots))
 
     def by_clusters() -> bool:
         left, right = known.edges.T
@@ -107,9 +110,17 @@ def _inputs(known: Known, device: str) -> Iterator[Check]:
     yield "finish on the host", by_host, known.strong
 
 
+def _step_by_step(gpu: CudaDevice, compute: Callable[[], Any]) -> Any:
+    could_cooperate, gpu.can_cooperate = gpu.can_cooperate, False
+    try:
+        return compute()
+    finally:
+        gpu.can_cooperate = could_cooperate
+
+
 def _checks(device: str) -> Iterator[tuple[str, Check]]:
     wheels, threads = known_graphs.wheels(), named(device).resident_threads
-    suites = {
+    suites: dict[str, Iterable[Check]] = {
         "wheels": (
             *_decompositions(wheels, device, every_method=True),
             *_blocks_and_queries(wheels, device),
@@ -119,6 +130,11 @@ def _checks(device: str) -> Iterator[tuple[str, Check]]:
         "layers": _decompositions(known_graphs.layered(), device, every_method=False),
         f"{threads:,} vertices": _decompositions(known_graphs.wide(threads), device, False),
     }
+    if isinstance(gpu := named(device), CudaDevice):
+        checks = (*_decompositions(wheels, device, True), *_blocks_and_queries(wheels, device))
+        suites["wheels, without cooperative launch"] = [
+            (name, partial(_step_by_step, gpu, compute), answer) for name, compute, answer in checks
+        ]
     return ((graph, check) for graph, checks in suites.items() for check in checks)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from .. import __version__
 from .._devices.choice import gpu
 from .._devices.driver import gpu_count, versions
+from .._devices.limits import cpu_model
 from .._devices.threads import thread_count
 from .._io import shapes
 from .._io.model import check_memory
@@ -72,6 +73,7 @@ def generate(shape: str, n: int, seed: int, **flags: Any) -> None:
 
 def _survey() -> list[dict[str, Any]]:
     found = [{"device": "cpu", "usable": True, "detail": f"{thread_count()} threads"}]
+    found[0] |= {"model": cpu_model()}
     try:
         count = gpu_count()
     except RuntimeError as error:
@@ -79,20 +81,41 @@ def _survey() -> list[dict[str, Any]]:
     for index in range(count):
         try:
             device = gpu(index)
-            card = {"detail": device.model, "capability": f"{device.architecture / 10}"}
+            card: dict[str, Any] = {
+                "detail": device.model,
+                "capability": f"{device.architecture / 10}",
+            }
+            card |= {"multiprocessors": device.multiprocessors}
+            card |= {"cooperative_launch": device.loops_on_device}
             found.append({"device": device.name, "usable": True} | card)
         except (RuntimeError, MemoryError) as error:
             found.append({"device": f"cuda:{index}", "usable": False, "detail": str(error)})
     return found
 
 
+def _time_devices(found: list[dict[str, Any]], as_json: bool) -> list[dict[str, Any]]:
+    from .self_bench import describe, time_devices
+
+    rows = []
+    for row in time_devices([entry["device"] for entry in found if entry["usable"]]):
+        rows.append(row)
+        if not as_json:
+            print(describe(row), flush=True)
+    return rows
+
+
 @click.command()
 @click.option(
     "--check", is_flag=True, help="Run every method on every usable device, against known answers."
 )
+@click.option(
+    "--bench",
+    is_flag=True,
+    help="Time every usable device on generated graphs, and compare answers.",
+)
 @options.as_json
 @options.threads
-def devices(check: bool, as_json: bool, threads: int | None) -> int:
+def devices(check: bool, bench: bool, as_json: bool, threads: int | None) -> int:
     """Say which devices are usable and, if no GPU is, why not.
 
     Example: gpuconn devices --check
@@ -101,7 +124,7 @@ def devices(check: bool, as_json: bool, threads: int | None) -> int:
     found = _survey()
     software = {"gpuconn": __version__, "system": platform.platform()}
     software |= {"python": platform.python_version(), "numpy": np.__version__} | versions()
-    if check and not as_json:
+    if (check or bench) and not as_json:
         print("\n".join(f"{name:7} {version}" for name, version in software.items()), flush=True)
     for entry in found:
         line = f"{entry['device']:7} {entry['detail']}"
@@ -115,9 +138,15 @@ def devices(check: bool, as_json: bool, threads: int | None) -> int:
             line += "".join(f"\n        FAILED {failure}" for failure in entry["failed"])
         if not as_json:
             print(line, flush=True)
+    timings = _time_devices(found, as_json) if bench else []
     if as_json:
-        print(json.dumps({"devices": found, "versions": software}))
-    return ERROR_STATUS if any(entry.get("failed") for entry in found) else 0
+        print(
+            json.dumps(
+                {"devices": found, "versions": software} | ({"timings": timings} if bench else {})
+            )
+        )
+    is_sound = all(row["agrees"] for row in timings) and not any(e.get("failed") for e in found)
+    return 0 if is_sound else ERROR_STATUS
 
 
 COMMANDS = [convert, generate, devices]

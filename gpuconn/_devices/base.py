@@ -33,11 +33,32 @@ class Csr(NamedTuple):
 class Queue(NamedTuple):
     items: Array
     size: Array
+    room: int
 
 
 class PairQueue(NamedTuple):
     items: Array
     size: Array
+    room: int
+
+
+class Frontiers(NamedTuple):
+    items: Array
+    counts: Array
+    room: int
+
+
+class Loop(NamedTuple):
+    words: Array
+    mode: int
+    signals_before: int
+    budget: int
+    grain: int
+    max_team: int
+
+
+WHOLE, PLAN_ONLY, STEP_ONLY = range(3)  # The modes of a Loop.
+LOOP_IS_FINISHED, LOOP_SIGNALS, LOOP_WORDS = 16, 17, 36
 
 
 class RankedSet(NamedTuple):
@@ -64,7 +85,6 @@ class IdTable(NamedTuple):
 class Device(ABC):
     name: str
     is_gpu: bool
-    sweeps_per_read: int  # How many sweeps a host loop queues before it looks at their counters.
     hooks_by_id: bool  # So that a root of union-find is its smallest vertex. See HOOK_BY_HASH.
     min_parallel_items: int  # One thread is done with fewer before a parallel launch would be.
     resident_threads: int  # A graph with this many vertices keeps all of the device busy.
@@ -74,10 +94,6 @@ class Device(ABC):
     @abstractmethod
     def activate(self) -> AbstractContextManager[Any]:
         """Make this the current device. All the calls below need that."""
-
-    def seconds_to_prepare(self, files: Iterable[str]) -> float:
-        """An estimate."""
-        return 0
 
     @abstractmethod
     def prepare(self, files: Iterable[str]) -> None:
@@ -91,6 +107,15 @@ class Device(ABC):
         """Run a kernel. `work` sizes the grid or the team; any value gives the same result."""
 
     @abstractmethod
+    def launch_loop(
+        self, kernel: Kernel, work: int, words: Array, signals: int, arguments: tuple[Any, ...]
+    ) -> int:
+        """Take some more steps of a loop, and say how many launches that was.
+
+        `work` is about that of its widest step, and `signals` is as the last call left it.
+        """
+
+    @abstractmethod
     def fill(self, array: Array, value: int) -> None: ...
 
     @abstractmethod
@@ -99,6 +124,10 @@ class Device(ABC):
 
     @abstractmethod
     def from_host(self, array: NDArray[Any]) -> Array: ...
+
+    @abstractmethod
+    def narrow_from_host(self, ids: NDArray[Any]) -> Array:
+        """A vector of 64-bit ids as int32. One that does not fit becomes NONE."""
 
     @abstractmethod
     def to_host(self, array: Array) -> NDArray[Any]: ...

@@ -1,23 +1,26 @@
 """Turns a `device=` argument into a device, or says what is missing."""
 
-import functools
 import re
-from collections.abc import Callable, Sequence
+import sys
+import threading
+from collections.abc import Callable
 from typing import TypeVar
 
+from . import pricing
 from .base import Device
+from .compiler import may_be_cached
 from .cpu import CPU
 from .cuda import CudaDevice
 from .driver import first_line, gpu_count, load_cupy
+from .pricing import Problem
 
 T = TypeVar("T")
 
-# Vertices plus edges. The CPU has finished a smaller graph before a GPU has started up.
-MIN_GPU_WORK = 20_000_000
-_CPU_WORK_PER_SECOND = 100_000_000
+_ANY_PROBLEM = Problem()
+_opened: dict[int, CudaDevice] = {}
+_opening = threading.Lock()
 
 
-@functools.cache
 def _open_gpu(index: int) -> CudaDevice:
     count = gpu_count()
     if index >= count:
@@ -35,7 +38,10 @@ def gpu(index: int | None = None) -> CudaDevice:
     if index is None:
         gpu_count()
         index = load_cupy().cuda.runtime.getDevice()
-    return _open_gpu(index)
+    if index not in _opened:
+        with _opening:
+            _opened[index] = _opened.get(index) or _open_gpu(index)
+    return _opened[index]
 
 
 def named(name: str | None, home: Device = CPU) -> Device:
@@ -50,35 +56,47 @@ def named(name: str | None, home: Device = CPU) -> Device:
     return gpu(None if match[1] is None else int(match[1]))
 
 
-def _prepared(device: Device, files: Sequence[str]) -> Device:
+def _prepared(device: Device, problem: Problem) -> Device:
     with device.activate():
-        device.prepare(files)
+        device.prepare(problem.kernel_files)
     return device
 
 
-def _worthwhile_gpu(home: Device, work: int, files: Sequence[str] = ()) -> Device:
-    """A GPU that works, if it is likely to finish first, compiling included; or else the CPU."""
-    if not home.is_gpu and work < MIN_GPU_WORK:
+def _seconds_to_start(problem: Problem) -> float:
+    """For the current GPU. This imports nothing, and starts nothing."""
+    if warm := _opened and _opened.get(load_cupy().cuda.runtime.getDevice()):
+        return pricing.compile_seconds(warm.count_uncompiled(problem.kernel_files))
+    uncompiled = sum(not may_be_cached(file) for file in problem.kernel_files)
+    importing = 0 if "cupy" in sys.modules else pricing.IMPORT_SECONDS
+    return importing + pricing.CONTEXT_SECONDS + pricing.compile_seconds(uncompiled)
+
+
+def is_gpu_worthwhile(work: int, problem: Problem = _ANY_PROBLEM) -> bool:
+    """For this many vertices plus edges on the host."""
+    saved = pricing.seconds_saved(problem, work)
+    return saved > 0 and saved > _seconds_to_start(problem)
+
+
+def _automatic(home: Device, work: int, problem: Problem) -> Device:
+    if not home.is_gpu and not is_gpu_worthwhile(work, problem):
         return CPU
     try:
-        device = home if home.is_gpu else gpu()
-        delay = 0 if home.is_gpu else device.seconds_to_prepare(files)
-        is_worthwhile = home.is_gpu or work >= MIN_GPU_WORK + delay * _CPU_WORK_PER_SECOND
-        return _prepared(device, files) if is_worthwhile else CPU
+        return _prepared(home if home.is_gpu else gpu(), problem)
     except (RuntimeError, MemoryError):
         return CPU
 
 
 def on_device(
-    name: str | None, home: Device, work: int, job: Callable[[Device], T], files: Sequence[str] = ()
+    name: str | None,
+    home: Device,
+    work: int,
+    job: Callable[[Device], T],
+    problem: Problem = _ANY_PROBLEM,
 ) -> T:
-    """Run `job`, which needs these kernel files, on the named device.
-
-    "auto" tries a GPU where that pays, and then the CPU.
-    """
+    """Run `job` on the named device. "auto" tries a GPU where that pays, and then the CPU."""
     if name != "auto":
-        return job(_prepared(named(name, home), files))
-    if (device := _worthwhile_gpu(home, work, files)) is CPU:
+        return job(_prepared(named(name, home), problem))
+    if (device := _automatic(home, work, problem)) is CPU:
         return job(CPU)
     try:
         return job(device)

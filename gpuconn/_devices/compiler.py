@@ -40,6 +40,13 @@ def cache_folder() -> Path:
     return Path(os.environ.get("CUPY_CACHE_DIR") or os.path.expanduser("~/.cupy/kernel_cache"))
 
 
+def may_be_cached(file: str) -> bool:
+    """Whether a kernel file has been compiled here before, for whichever card and version."""
+    with contextlib.suppress(OSError):
+        return any(cache_folder().glob(f"gpuconn-{Path(file).stem}-*"))
+    return False
+
+
 def compile_with_nvrtc(source: str, target: str, *options: str) -> tuple[bytes, str]:
     """PTX for a target "compute_XX" or a cubin for "sm_XX", and the compiler's log."""
     from cuda.bindings import nvrtc

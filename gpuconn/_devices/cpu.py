@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _host
-from .base import Array, Device
-from .signatures import Kernel
+from .base import WHOLE, Array, Device, Loop
+from .signatures import Kernel, kernel
 from .threads import thread_count
 
 _MIN_WORK_PER_THREAD = 8192  # Less than this is over before another thread has arrived.
+_LOOP_BUDGET = 1 << 27  # Items that a loop takes between two reports of progress.
+_BYTES_PER_ITEM = 64  # Copying them takes about as long as an item of other work.
 _HUGE_PAGE_BYTES = 2 << 20
 _ALWAYS_CURRENT = nullcontext()
 
@@ -20,7 +22,6 @@ _ALWAYS_CURRENT = nullcontext()
 class CpuDevice(Device):
     name = "cpu"
     is_gpu = False
-    sweeps_per_read = 1
     hooks_by_id = True
     min_parallel_items = 16_384
     resident_threads = 1 << 19
@@ -56,6 +57,14 @@ class CpuDevice(Device):
         slots = _host.flatten(kernel.name, kernel.parameters, arguments, np.ndarray)
         _host.launch(kernel.name, threads, slots)
 
+    def launch_loop(
+        self, kernel: Kernel, work: int, words: Array, signals: int, arguments: tuple[Any, ...]
+    ) -> int:
+        team = self.threads_for(kernel, work)
+        loop = Loop(words, WHOLE, signals, _LOOP_BUDGET, 2 * _MIN_WORK_PER_THREAD, team)
+        self.launch(kernel, 1, (loop, *arguments))
+        return 1
+
     def fill(self, array: Array, value: int) -> None:
         array.fill(value)
 
@@ -64,6 +73,22 @@ class CpuDevice(Device):
 
     def from_host(self, array: NDArray[Any]) -> Array:
         return array
+
+    def narrow_from_host(self, ids: NDArray[Any]) -> Array:
+        narrow = self.empty(ids.size, np.int32)
+        self.copy(ids, narrow)
+        return narrow
+
+    def copy(self, source: NDArray[Any], target: NDArray[Any]) -> None:
+        """Between vectors, on all threads. Ids that become narrower are as in narrow_from_host."""
+        if source.itemsize > target.itemsize:
+            wide = np.require(source, np.int64, "CA")
+            self.launch(kernel("narrow_ids"), wide.size, (wide, wide.size, target))
+        elif source.dtype == target.dtype and source.flags.c_contiguous:
+            arguments = (source.view(np.uint8), source.nbytes, target.view(np.uint8))
+            self.launch(kernel("copy_bytes"), source.nbytes // _BYTES_PER_ITEM, arguments)
+        else:
+            target[:] = source
 
     def to_host(self, array: Array) -> NDArray[Any]:
         return array

@@ -1,8 +1,10 @@
 """The CUDA device: the kernels, launched through CuPy on the caller's current stream."""
 
+import functools
 import math
+import os
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,29 +14,38 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _host
-from .base import Array, Device
+from .base import PLAN_ONLY, STEP_ONLY, WHOLE, Array, Device, Loop
 from .compiler import BLOCK_THREADS, Compiler
-from .driver import load_cupy
+from .cpu import CPU
+from .driver import check_nvrtc, load_cupy
 from .signatures import KERNEL_DIR, Kernel, kernel
 from .threads import thread_count
 
-# By the major version of CUDA that CuPy was built for.
+# By the major version of NVRTC.
 OLDEST_ARCHITECTURE = {12: 70, 13: 75}  # The kernels need the warp primitives of Volta.
 _UPLOAD_PIECE_BYTES = 8 << 20
 _MIN_SCAN_SEGMENT_ITEMS = 256
-_COMPILE_SECONDS_PER_FILE = 0.15
 _WARP = 32
+_LOOP_BUDGET = 1 << 31  # Items that a loop takes between two reports of progress.
+_LOOP_ITEMS_PER_BLOCK = 4 * BLOCK_THREADS  # A block with fewer would mostly wait at barriers.
+_LOOP_WORK_PER_BLOCK = 16 * BLOCK_THREADS  # A tile for each warp.
+_STEPS_PER_READ = 4  # Without a cooperative launch.
+_used: set[int] = set()  # The GPUs that have been made current here.
 
 
 class _Function(NamedTuple):
     call: Any
-    max_blocks: int  # As many as can be resident. Grid-stride loops cover the rest.
+    # As many as can be resident, by the bytes that they stage. Grid-stride loops cover the rest.
+    max_blocks: Callable[[int], int]
+    staged: int | None  # Which argument is a Staged summary.
     structs: tuple[tuple[slice, np.dtype[Any]], ...]  # Their slots, from last to first.
+
+    def staged_bytes(self, arguments: tuple[Any, ...]) -> int:
+        return 0 if self.staged is None else 4 * arguments[self.staged].words
 
 
 class CudaDevice(Device):
     is_gpu = True
-    sweeps_per_read = 4
     hooks_by_id = False
     min_parallel_items = 0
     batch_items = 1 << 24
@@ -45,10 +56,11 @@ class CudaDevice(Device):
         self._index = index
         properties = cupy.cuda.runtime.getDeviceProperties(index)
         self.model: str = properties["name"].decode()
-        self._multiprocessors: int = properties["multiProcessorCount"]
-        self.resident_threads = self._multiprocessors * properties["maxThreadsPerMultiProcessor"]
+        self.multiprocessors: int = properties["multiProcessorCount"]
+        self.can_cooperate = bool(properties.get("cooperativeLaunch"))
+        self.resident_threads = self.multiprocessors * properties["maxThreadsPerMultiProcessor"]
         self.architecture = architecture = 10 * properties["major"] + properties["minor"]
-        major = cupy.cuda.runtime.runtimeGetVersion() // 1000
+        major = check_nvrtc(cupy)
         if architecture < (oldest := OLDEST_ARCHITECTURE.get(major, OLDEST_ARCHITECTURE[13])):
             raise RuntimeError(
                 f"the {self.model} has compute capability {architecture / 10}, and with CUDA "
@@ -63,17 +75,26 @@ class CudaDevice(Device):
 
     @contextmanager
     def activate(self) -> Iterator[None]:
-        with self.xp.cuda.Device(self._index):
+        # To make a GPU current creates its context, which takes memory there and can fail. So a
+        # thread goes back to its earlier GPU only if that has a context already.
+        cuda = self.xp.cuda
+        earlier = cuda.runtime.getDevice()
+        goes_back = earlier != self._index and (earlier in _used or cuda.driver.ctxGetCurrent())
+        cuda.runtime.setDevice(self._index)
+        _used.add(self._index)
+        try:
+            yield
+        finally:
             try:
-                yield
-            finally:
                 # What a call returns or caches may next be used on another stream.
-                self.xp.cuda.get_current_stream().synchronize()
+                cuda.get_current_stream().synchronize()
+            finally:
+                if goes_back:
+                    cuda.runtime.setDevice(earlier)
 
-    def seconds_to_prepare(self, files: Iterable[str]) -> float:
+    def count_uncompiled(self, files: Iterable[str]) -> int:
         paths = (KERNEL_DIR / file for file in files)
-        missing = sum(p not in self._modules and not self._compiler.is_cached(p) for p in paths)
-        return _COMPILE_SECONDS_PER_FILE * math.ceil(missing / thread_count())
+        return sum(p not in self._modules and not self._compiler.is_cached(p) for p in paths)
 
     def prepare(self, files: Iterable[str]) -> None:
         with self._loading:
@@ -86,16 +107,35 @@ class CudaDevice(Device):
                     module.load(image)
                     self._modules[path] = module
 
+    @property
+    def loops_on_device(self) -> bool:
+        """Whether a loop is one cooperative launch. If not, the host launches each step."""
+        return self.can_cooperate and os.environ.get("GPUCONN_COOPERATIVE") != "0"
+
     def launch(self, kernel: Kernel, work: int, arguments: tuple[Any, ...]) -> None:
-        call, max_blocks, structs = self._functions.get(kernel.name) or self._load(kernel)
-        # CuPy passes an int as eight bytes, of which the driver takes as many as the parameter has.
-        values = _host.addresses(
-            kernel.name, kernel.parameters, arguments, self.xp.ndarray, self._index
-        )
-        for slots, dtype in structs:  # It passes a NumPy array of one element by value.
-            values[slots] = (np.array(tuple(values[slots]), dtype),)
-        blocks = min(max_blocks, (work + BLOCK_THREADS - 1) // BLOCK_THREADS or 1)
-        call((blocks,), (BLOCK_THREADS,), tuple(values))
+        function = self._functions.get(kernel.name) or self._load(kernel)
+        values, shared = self._pack(kernel, function, arguments), function.staged_bytes(arguments)
+        blocks = min(function.max_blocks(shared), -(-work // BLOCK_THREADS) or 1)
+        function.call((blocks,), (BLOCK_THREADS,), values, shared)
+
+    def launch_loop(
+        self, kernel: Kernel, work: int, words: Array, signals: int, arguments: tuple[Any, ...]
+    ) -> int:
+        function = self._functions.get(kernel.name) or self._load(kernel)
+        shared = function.staged_bytes((words, *arguments))
+        team = min(function.max_blocks(shared), work // _LOOP_WORK_PER_BLOCK + 1)
+
+        def values(mode: int) -> tuple[Any, ...]:
+            loop = Loop(words, mode, signals, _LOOP_BUDGET, _LOOP_ITEMS_PER_BLOCK, team)
+            return self._pack(kernel, function, (loop, *arguments))
+
+        block = (BLOCK_THREADS,)
+        if self.loops_on_device:
+            function.call((team,), block, values(WHOLE), shared, enable_cooperative_groups=True)
+            return 1
+        for blocks, packed in [(1, values(PLAN_ONLY)), (team, values(STEP_ONLY))] * _STEPS_PER_READ:
+            function.call((blocks,), block, packed, shared)
+        return 2 * _STEPS_PER_READ
 
     def empty(self, count: int, dtype: DTypeLike) -> Array:
         return self.xp.empty(count, dtype)
@@ -122,8 +162,14 @@ class CudaDevice(Device):
         return array.get()
 
     def from_host(self, array: NDArray[Any]) -> Array:
+        return self._upload(array, array.dtype.newbyteorder("="))
+
+    def narrow_from_host(self, ids: NDArray[Any]) -> Array:
+        return self._upload(ids, np.dtype(np.int32))
+
+    def _upload(self, array: NDArray[Any], dtype: np.dtype[Any]) -> Array:
         """Through two pinned buffers of bounded size: one is filled while the other is sent."""
-        dtype, cuda = array.dtype.newbyteorder("="), self.xp.cuda
+        cuda = self.xp.cuda
         uploaded, stream = self.xp.empty(array.size, dtype), cuda.get_current_stream()
         step = max(1, min(array.size, _UPLOAD_PIECE_BYTES // dtype.itemsize))
         flat = array.reshape(-1)
@@ -136,22 +182,39 @@ class CudaDevice(Device):
                     pinned, done = sent.pop(0)
                     done.synchronize()
                 piece = flat[start : start + step]
-                np.frombuffer(pinned, dtype, piece.size)[:] = piece
-                uploaded[start:].data.copy_from_host_async(pinned.ptr, piece.nbytes, stream)
+                staged = np.frombuffer(pinned, dtype, piece.size)
+                CPU.copy(piece, staged)
+                uploaded[start:].data.copy_from_host_async(pinned.ptr, staged.nbytes, stream)
                 sent.append((pinned, stream.record()))
         finally:
             stream.synchronize()  # The buffers must outlast their copies.
         return uploaded.reshape(array.shape)
 
+    def _pack(
+        self, kernel: Kernel, function: _Function, arguments: tuple[Any, ...]
+    ) -> tuple[Any, ...]:
+        # CuPy passes an int as eight bytes, of which the driver takes as many as the parameter has.
+        values = _host.addresses(
+            kernel.name, kernel.parameters, arguments, self.xp.ndarray, self._index
+        )
+        for slots, dtype in function.structs:  # It passes a NumPy array of one element by value.
+            values[slots] = (np.array(tuple(values[slots]), dtype),)
+        return tuple(values)
+
     def _load(self, kernel: Kernel) -> _Function:
         self.prepare([str(kernel.path)])
         call = self._modules[kernel.path].get_function(kernel.name)
         occupancy = self.xp.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor
-        resident = max(1, occupancy(call.ptr, BLOCK_THREADS, 0))
+
+        @functools.cache
+        def max_blocks(staged_bytes: int) -> int:
+            return max(1, occupancy(call.ptr, BLOCK_THREADS, staged_bytes)) * self.multiprocessors
+
         structs, start = [], 0
         for parameter in kernel.parameters:
             if count := len(parameter.fields):
                 structs.append((slice(start, start + count), np.dtype("i8," * count)))
             start += count or 1
-        function = _Function(call, resident * self._multiprocessors, tuple(structs[::-1]))
+        staged = next((i for i, one in enumerate(kernel.parameters) if one.is_staged), None)
+        function = _Function(call, max_blocks, staged, tuple(structs[::-1]))
         return self._functions.setdefault(kernel.name, function)

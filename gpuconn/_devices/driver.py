@@ -1,12 +1,14 @@
 """Loads CuPy and finds the GPUs. Whatever stands in the way becomes a RuntimeError that says so."""
 
 import contextlib
+import ctypes
 import functools
 import importlib.util
 import os
 import sys
 import threading
 from collections.abc import Iterator
+from pathlib import Path
 from types import ModuleType
 
 from .compiler import cache_folder
@@ -42,6 +44,14 @@ def _usable_cache() -> Iterator[None]:
             os.environ["CUPY_CACHE_DIR"] = given
 
 
+def _preload_nvrtc(major: int) -> None:
+    """CuPy takes an NVRTC that is loaded already, and otherwise the newest that is installed."""
+    name, packages = f"libnvrtc.so.{major}", importlib.util.find_spec("nvidia")
+    folders = (packages and packages.submodule_search_locations) or ()
+    in_wheels = (path for folder in folders for path in Path(folder).glob(f"*/lib/{name}"))
+    ctypes.CDLL(str(next(in_wheels, name)))
+
+
 @functools.cache
 def _import_cupy() -> ModuleType | str:
     """The module, or why not. A second try would trip over what the first has left."""
@@ -50,9 +60,12 @@ def _import_cupy() -> ModuleType | str:
             advice = "install gpuconn's cuda12 or cuda13 extra, to match the driver"
             return f"CuPy is not installed; {advice}"
         with _usable_cache():
-            return importlib.import_module("cupy")
+            cupy = importlib.import_module("cupy")
     except Exception as error:
         return f"CuPy does not load: {first_line(error)}"
+    with contextlib.suppress(Exception):  # gpu_count and check_nvrtc explain what is amiss.
+        _preload_nvrtc(cupy.cuda.runtime.runtimeGetVersion() // 1000)
+    return cupy
 
 
 def load_cupy() -> ModuleType:
@@ -84,6 +97,20 @@ def gpu_count() -> int:
     if count == 0:
         raise RuntimeError("no usable GPU: the NVIDIA driver reports no device")
     return count
+
+
+def check_nvrtc(cupy: ModuleType) -> int:
+    """Its major version, if the driver can load what it compiles."""
+    major, minor = cupy.cuda.nvrtc.getVersion()
+    driver = cupy.cuda.runtime.driverGetVersion()
+    if major > driver // 1000:
+        raise RuntimeError(
+            f"NVRTC {major}.{minor} is loaded, and the driver, which is for CUDA "
+            f"{_version_text(driver)}, cannot run what that compiles; install "
+            f"nvidia-cuda-nvrtc-cu{driver // 1000}, and use the GPU through gpuconn before another "
+            f"library, such as PyTorch, loads NVRTC {major}"
+        )
+    return int(major)
 
 
 def versions() -> dict[str, str]:

@@ -4,6 +4,7 @@ import functools
 import math
 import mmap
 import os
+import platform
 import re
 import resource
 from collections.abc import Iterator
@@ -71,3 +72,8 @@ def usable_memory(sharers: int = 1) -> int:
         if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
             limits.append(max(0, limit - int(used) * mmap.PAGESIZE))
     return min(limits)
+
+
+def cpu_model() -> str:
+    named = re.search(r"^model name\s*: (.+)$", _read(Path("/proc/cpuinfo")), re.M)
+    return named[1] if named else platform.machine()

@@ -7,7 +7,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .base import Array, Device
+from .base import LOOP_IS_FINISHED, LOOP_SIGNALS, LOOP_WORDS, Array, Device
 from .signatures import kernel
 
 Progress: TypeAlias = Callable[[str, int, int], object]
@@ -55,6 +55,20 @@ class Run:
     def launch_serial(self, name: str, *arguments: Any) -> None:
         """For a `__serial__` kernel, which gets one thread whatever its work."""
         self.launch(name, 1, *arguments)
+
+    def loop(self, name: str, phase: str, work: int, *arguments: Any) -> list[int]:
+        """Run a kernel that loops until it finishes, and return the words of its state.
+
+        A launch is bounded, and between launches `phase` is reported and Ctrl-C is heard.
+        """
+        words, signals = self.counters(LOOP_WORDS), 0
+        while True:
+            self.launches += self.device.launch_loop(kernel(name), work, words, signals, arguments)
+            state = self.read(words[: LOOP_SIGNALS + 1])
+            self.report(phase)
+            if state[LOOP_IS_FINISHED]:
+                return state
+            signals = state[LOOP_SIGNALS]
 
     def empty(self, count: int, dtype: DTypeLike = np.int32) -> Array:
         return self.device.empty(count, dtype)

@@ -35,6 +35,7 @@ class Parameter(NamedTuple):
     limits: range | None = None
     fields: tuple[Any, ...] = ()
     is_optional: bool = False
+    is_staged: bool = False
 
 
 class Kernel(NamedTuple):
@@ -46,6 +47,8 @@ class Kernel(NamedTuple):
 
 def _parse(declaration: str) -> Parameter:
     type_name, name = declaration.strip().rsplit(maxsplit=1)
+    if type_name == "Staged":
+        return _parse(f"Summary {name}")._replace(is_staged=True)
     if type_name in _structs():
         fields = tuple(_parse(field) for field in _structs()[type_name].split(";")[:-1])
         return Parameter(name, type_name, np.dtype(np.void), fields=fields)

@@ -7,7 +7,7 @@ import numpy as np
 from .._api.names import as_column, is_text
 from .._devices import CPU, NONE, Array, Device, Run
 from .._devices.arrays import common_device, is_on_gpu, move
-from .._devices.choice import MIN_GPU_WORK, gpu, named
+from .._devices.choice import gpu, is_gpu_worthwhile, named
 from .._devices.cpu import CpuDevice
 from .._devices.driver import gpu_count
 from .._devices.limits import usable_memory
@@ -38,7 +38,7 @@ def rank_device(team: Team, name: str | None, home: Device, edge_count: int) -> 
         device = gpu(team.rank_on_node % gpu_count())
     elif name != "auto":
         device = named(name, home)
-    elif edge_count >= MIN_GPU_WORK:
+    elif is_gpu_worthwhile(edge_count):
         try:
             device = rank_device(team, "cuda", home, edge_count)
         except RuntimeError:

@@ -75,9 +75,7 @@ class GiantSearch:
         settled = self._is_trimmed | self.joined if self._is_whole else self._is_trimmed
         reached = _bitmap(run, self._to_viewers(self._reached)) if self._reached_all else None
         cuts = (reached, _bitmap(run, self._to_viewers(settled)), labels.identity(run, graph.n))
-        kept = pairs.split(
-            run, pairs.gather_counted(run, "collect_edges", graph.work, graph, *cuts)
-        )
+        kept = pairs.split(run, pairs.gather(run, "collect_edges", graph.work, 0, graph, *cuts))
         numbers = np.where(self.joined, self.pivot, self._vertices.own())
         edges = share.numbered_edges(run, numbers, kept)
         return edges[:, edges[0] != edges[1]]

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._devices import Array, RankedSet, Run, Summary
 
-_MAX_SUMMARY_BITS = 32 * 4096  # As in kernels/operators/types.cuh.
+_MAX_SUMMARY_BITS = 8 * 16_384  # A block stages them in shared memory.
 
 
 def word_count(count: int) -> int:
@@ -17,17 +17,11 @@ def empty_bitmap(run: Run, count: int) -> Array:
     return run.full(word_count(count), 0, np.uint32)
 
 
-def only(run: Run, count: int, index: int) -> Array:
-    bits = empty_bitmap(run, count)
-    run.launch("set_one_bit", 1, bits, index)
-    return bits
-
-
-def summary(run: Run, count: int, is_full: bool = False) -> Summary:
-    """Of no index below `count`, or of them all."""
+def summary(run: Run, count: int, copies: int = 1) -> Summary:
+    """Of no index below `count`. Its bits have room for that many copies."""
     shift = (max(count - 1, 0) // _MAX_SUMMARY_BITS).bit_length()
     words = word_count((count - 1 >> shift) + 1)
-    return Summary(run.full(words, 0xFFFFFFFF * is_full, np.uint32), words, shift)
+    return Summary(run.full(copies * words, 0, np.uint32), words, shift)
 
 
 def mark(run: Run, kernel: str, count: int, *arguments: Any) -> RankedSet:

@@ -44,7 +44,7 @@ def symmetrise(run: Run, graph: Csr) -> Csr:
 
 def induced(run: Run, graph: Csr, kept: RankedSet, count: int) -> Csr:
     """The subgraph on `count` kept vertices, which are numbered by their ranks."""
-    edges = pairs.gather_counted(run, "collect_induced", graph.work, graph, kept)
+    edges = pairs.gather(run, "collect_induced", graph.work, 0, graph, kept)
     return from_edges(run, count, pairs.split(run, edges))
 
 

@@ -21,18 +21,16 @@ def split(run: Run, pairs: Array) -> tuple[Array, Array]:
 
 
 def gather(run: Run, kernel: str, work: int, room: int, *arguments: Any) -> Array:
-    """The pairs, at most `room`, that a kernel pushes to the queue which is its last argument."""
-    queue = PairQueue(run.empty(room, np.int64), run.counters())
+    """The pairs that a kernel pushes to the queue which is its last argument.
+
+    If they do not fit in `room`, the kernel runs again. So with no room, a first pass counts them.
+    """
+    queue = PairQueue(run.empty(room, np.int64), run.counters(), room)
     run.launch(kernel, work, *arguments, queue)
-    return queue.items[: run.read_one(queue.size)]
-
-
-def gather_counted(run: Run, kernel: str, work: int, *arguments: Any) -> Array:
-    """The same in two passes, for a kernel that takes a `counting` flag before its queue."""
-    counter = PairQueue(run.empty(0, np.int64), run.counters())
-    run.launch(kernel, work, *arguments, True, counter)
-    count = run.read_one(counter.size)
-    return gather(run, kernel, work, count, *arguments, False) if count else counter.items
+    if (count := run.read_one(queue.size)) <= room:
+        return queue.items[:count]
+    del queue
+    return gather(run, kernel, work, count, *arguments)
 
 
 def as_rows(run: Run, pairs: Array) -> Array:

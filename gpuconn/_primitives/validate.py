@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._devices import MAX_VERTICES, Array, Csr, Run
-from .._devices.arrays import as_array
+from .._devices import CPU, MAX_VERTICES, Array, Csr, Run
+from .._devices.arrays import as_array, device_of, move
 
 
 def whole_number(value: Any, name: str, most: int | None = None) -> int:
@@ -63,19 +63,21 @@ def as_dtype(run: Run, array: Array, dtype: type[np.integer[Any]]) -> Array:
 
 
 def _narrow(run: Run, ids: Array) -> Array:
-    """int32 ids, in which every value that did not fit is negative."""
+    """int32 ids on the run's device, in which every value that did not fit is negative."""
     if ids.dtype.itemsize <= 4:
-        return as_dtype(run, ids, np.int32)
+        return as_dtype(run, move(ids, run.device), np.int32)
+    if not device_of(ids).is_gpu:
+        run.launches += 1
+        return run.device.narrow_from_host(ids)
+    ids = move(ids, run.device)
     narrow = run.empty(ids.size)
     run.launch("narrow_ids", ids.size, as_dtype(run, ids, np.int64), ids.size, narrow)
     return narrow
 
 
-def _bad_id(
-    run: Run, name: str, given: Array, fault: int, n: int | None, start: int = 0
-) -> ValueError:
+def _bad_id(name: str, given: Array, fault: int, n: int | None, start: int = 0) -> ValueError:
     position = given.size - fault
-    value = run.read_one(given[position : position + 1])
+    value = move(given[position : position + 1], CPU)[0]
     if n is None:
         rule = f"ids run from 0 to {MAX_VERTICES - 1:,}; Graph.from_named_edges takes any others"
     else:
@@ -84,7 +86,7 @@ def _bad_id(
 
 
 def checked_ids(run: Run, n: int | None, start: int = 0, **given: Array) -> list[Array]:
-    """Each vector as int32, with every id below n. Without n, any id that fits will do.
+    """Each vector as int32 on the run's device, with every id below n. Without n, any id that fits will do.
 
     `start` is where the vectors begin in the caller's own, for the message.
     """
@@ -95,7 +97,7 @@ def checked_ids(run: Run, n: int | None, start: int = 0, **given: Array) -> list
         run.launch("find_bad_id", ids.size, ids, ids.size, limit, faults[i : i + 1])
     for (name, ids), fault in zip(given.items(), run.read(faults), strict=True):
         if fault:
-            raise _bad_id(run, name, ids, fault, n, start)
+            raise _bad_id(name, ids, fault, n, start)
     return narrow
 
 
@@ -117,6 +119,7 @@ def checked_csr(run: Run, indptr: Array, indices: Array) -> Csr:
     if indptr.size == 0:
         raise ValueError("indptr is empty; a graph of n vertices has n + 1 offsets")
     n = whole_number(indptr.size - 1, "the number of vertices", MAX_VERTICES)
+    indptr = move(indptr, run.device)
     graph = Csr(as_dtype(run, indptr, np.int64), _narrow(run, indices), n)
     faults = run.counters(2)
     run.launch("find_csr_faults", graph.work, graph, graph.m, faults)
@@ -124,5 +127,5 @@ def checked_csr(run: Run, indptr: Array, indices: Array) -> Csr:
     if bad_offset:
         raise _bad_offset(run, indptr, n + 1 - bad_offset, graph.m)
     if bad_id:
-        raise _bad_id(run, "indices", indices, bad_id, n)
+        raise _bad_id("indices", indices, bad_id, n)
     return graph

@@ -16,8 +16,8 @@ extern "C" __global__ void list_arcs(i64 n, const int* leader, const i64* forest
                                      u32* link) {
   for_each_index(n, [&](i64 v) {
     const i64 edge = edge_at(v, n, leader, forest);
-    link[2 * v] = exchange(head + first_of(edge), u32(2 * v));
-    link[2 * v + 1] = exchange(head + second_of(edge), u32(2 * v + 1));
+    link[2 * v] = push_front(head, first_of(edge), u32(2 * v));
+    link[2 * v + 1] = push_front(head, second_of(edge), u32(2 * v + 1));
   });
 }
 

@@ -56,7 +56,7 @@ extern "C" __global__ void tag_sampled_edges(Csr graph, u32* node_words, const u
 
 // A group lies within a block of the edges touched so far, so one more edge within it changes no
 // block's vertices, and no bridge.
-extern "C" __global__ void tag_other_edges(Csr graph, Maybe<const u32> giant, Summary outside,
+extern "C" __global__ void tag_other_edges(Csr graph, Maybe<const u32> giant, Staged outside,
                                            u32* node_words, const u32* last,
                                            Maybe<u32> tree_edge_seen, int* group) {
   const Tagger tag{as_nodes(node_words), last, tree_edge_seen, group};
@@ -134,10 +134,8 @@ extern "C" __global__ void mark_heads(i64 n, const u32* node_words, const int* g
 }
 
 extern "C" __global__ void collect_simple_edges(Csr graph, PairQueue edges) {
-  Appender<i64> kept(edges);
-  for_each_edge(graph, AllRows{}, [&](int from, int to) {
-    if (from != to) kept.push(ordered_pair(from, to));
-  });
+  filter_edges(graph, AllRows{}, edges,
+               [](int from, int to) { return from != to ? ordered_pair(from, to) : NONE; });
 }
 
 // An edge is in the block of its end that the tour reaches later.

@@ -5,12 +5,16 @@
 //       body(i) for each i below count
 //   find_first(count, result, test)
 //       raises *result to count - i for the first i that passes
+//   filter(count, queue, rule)
+//       queues rule(i) for each i below count, unless that is NONE
 //   mark_each(count, set, test)
 //       fills a RankedSet, but for the running sum of its totals
 //   for_each_edge(graph, rows, visit[, hint])
 //       visit(from, to) for each edge of the rows
+//   filter_edges(graph, rows, queue, rule)
+//       queues rule(from, to) for each edge of the rows, unless that is NONE
 //   for_each_entry(graph, rows, visit)
-//       the same, with the edge's position in place of `to`
+//       visit(from, position) for each edge of the rows
 //   for_each_edge_where(graph, test, hint, visit, visit_hint, late_hint)
 //       visit(from, to) for the edges that passed test(from, to) a little earlier; the last two
 //       hints take both ends, and late_hint may read what visit_hint has fetched
@@ -22,17 +26,18 @@
 //       complement `outside` is a Summary
 //   find_edge(graph, rows, test, found)
 //       found(from), once or more, if test(from, to) ever holds
-//   advance(graph, frontier, next, is_async, claim)
+//   advance(graph, frontiers, is_async, claim)
 //       queues each `to` that claim(from, to) wins; with is_async, expands some at once instead.
-//       A long row may take two launches, so they are not levels
+//       A long row may take two steps, so they are not levels
 //   stage(summary)
-//       a copy that is cheap to read at random
+//       a copy of a Staged argument that is cheap to read at random
+//   repeat(loop, plan, step)
+//       any number of steps in one launch; see operators/loop.cuh
 //   counting_scatter(keys, count, cursors, place)
 //       place(i, cursors[keys[i]]++) for each i
 //
 // A hint is called a little ahead of the rule, with the index or the edge's target, to prefetch.
-// Appender, SumReducer, MaxReducer and BitWriter gather results, and publish them when they go out
-// of scope.
+// SumReducer, MaxReducer and BitWriter gather results, and publish them when they go out of scope.
 #pragma once
 #include "operators/types.cuh"
 
@@ -85,22 +90,3 @@ DEVICE void for_each_member(RankedSet set, i64 count, Visit visit) {
       visit(rank++, 32 * w + lowest_bit(rest));
   });
 }
-
-// Fills a list of edges or, in a first pass that sizes the list, only counts them.
-class EdgeCollector {
- public:
-  DEVICE EdgeCollector(PairQueue edges, bool counting)
-      : counted_(edges.size), kept_(edges), counting_(counting) {}
-  DEVICE void add(int from, int to) {
-    if (counting_) {
-      counted_.add(1);
-    } else {
-      kept_.push(make_pair(from, to));
-    }
-  }
-
- private:
-  SumReducer counted_;
-  Appender<i64> kept_;
-  bool counting_;
-};

@@ -1,8 +1,9 @@
 // What differs between CUDA and the host below the operators: qualifiers, atomics and bit tricks.
 // It includes no SDK header, so NVRTC compiles it as it stands.
 //
-// A location that another thread may write during the same launch goes through these accessors.
-// All are relaxed: no kernel passes data between threads through more than one word.
+// A location that another thread may write during the same launch, or the same step of a loop, goes
+// through these accessors. All are relaxed: within a step, no kernel passes data between threads
+// through more than one word.
 #pragma once
 
 using i64 = long long;

@@ -24,10 +24,14 @@ DEVICE i64 word_count(i64 bit_count) { return (bit_count + 31) >> 5; }
 DEVICE u32 bit_of(i64 index) { return 1u << (index & 31); }
 DEVICE bool has_bit(const u32* bits, i64 index) { return bits[index >> 5] >> (index & 31) & 1; }
 
-// Safe among threads. Says whether the bit was clear.
+// For a bitmap that other threads are adding to. It may miss a bit that one has just set.
+DEVICE bool probe_bit(const u32* bits, i64 index) {
+  return load_cached(bits + (index >> 5)) >> (index & 31) & 1;
+}
+
+// Safe among threads. Says whether the bit was clear. A stale probe only costs an atomic.
 DEVICE bool set_bit(u32* bits, i64 index) {
-  u32* word = bits + (index >> 5);
-  return !(load(word) & bit_of(index)) && !(fetch_or(word, bit_of(index)) & bit_of(index));
+  return !probe_bit(bits, index) && !(fetch_or(bits + (index >> 5), bit_of(index)) & bit_of(index));
 }
 
 // Two vertex ids in one word, which sorts by the first and then by the second.
@@ -64,19 +68,78 @@ DEVICE int sampled_target(const Csr& graph, i64 i, i64 stride) {
   return graph.targets[i * stride + scale_to(hash32(u32(i)), minimum<i64>(stride, 1 << 30))];
 }
 
-// A GPU's frontier holds a row in pieces of this size. gpuconn/_primitives/bfs.py makes room for
-// them.
-constexpr i64 EDGES_PER_PIECE = 256;
-
-// A list whose length stays on the device, so that the host can queue launches without reading it.
+// A list whose length stays on the device. `size` counts every item that is pushed, but those
+// beyond `room` are dropped: so a queue without room only counts.
 struct Queue {
   int* items;
   i64* size;
+  i64 room;
 };
 
 struct PairQueue {
   i64* items;
   i64* size;
+  i64 room;
+};
+
+// A GPU's frontier holds a row in pieces of this size. gpuconn/_primitives/frontiers.py makes room
+// for them.
+constexpr i64 EDGES_PER_PIECE = 128;
+constexpr i64 WORK_PER_ROW = 32;  // A frontier holds more than its share of hubs.
+
+// The frontier of a search and the next one, which take turns in the two halves of `items`. A
+// search starts from what has been pushed to next().
+struct Frontiers {
+  i64* items;
+  i64* counts;
+  i64 room;
+
+  enum { NEXT_SIZE, NEXT_PIECES, SIZE, LEVELS };
+  DEVICE i64 size() const { return counts[SIZE]; }
+  DEVICE i64 levels() const { return counts[LEVELS]; }
+  DEVICE const i64* current() const { return items + (~levels() & 1) * room; }
+  DEVICE PairQueue next() const {
+    return {items + (levels() & 1) * room, counts + NEXT_SIZE, room};
+  }
+  DEVICE i64 next_vertices() const { return counts[NEXT_SIZE] - counts[NEXT_PIECES]; }
+  // For one thread alone.
+  DEVICE void start_from(int vertex) const { next().items[counts[NEXT_SIZE]++] = vertex; }
+  // For a loop's plan: moves on to the next frontier, and gives its work, which is 0 if it is
+  // empty.
+  DEVICE i64 turn() const {
+    const i64 size = counts[NEXT_SIZE], pieces = counts[NEXT_PIECES], level = levels();
+    counts[SIZE] = size, counts[LEVELS] = level + 1, counts[NEXT_SIZE] = 0;
+    if (pieces != 0) counts[NEXT_PIECES] = 0;
+    return (size - pieces) * WORK_PER_ROW + pieces * EDGES_PER_PIECE;
+  }
+};
+
+// The first argument of a kernel that loops. See operators/loop.cuh.
+struct Loop {
+  i64* words;
+  i64 mode;
+  i64 signals_before;
+  i64 budget;
+  i64 grain;
+  i64 max_team;
+
+  // gpuconn/_devices/base.py has the same modes and words. The signal has a cache line to itself.
+  enum { WHOLE, PLAN_ONLY, STEP_ONLY };
+  enum {
+    STATE_WORDS = 16,
+    IS_FINISHED = STATE_WORDS,
+    SIGNALS,
+    SPENT,
+    ARRIVED,
+    SIGNAL = ARRIVED + 16
+  };
+
+  // What the kernel keeps from step to step. It starts as zeros.
+  template <class State>
+  DEVICE State& state() const {
+    static_assert(sizeof(State) <= STATE_WORDS * sizeof(i64));
+    return *reinterpret_cast<State*>(words);
+  }
 };
 
 // A bitmap with, for each word, the number of members up to and including that word.
@@ -97,10 +160,12 @@ struct Summary {
   i64 words;
   i64 shift;
 
-  static constexpr int MAX_WORDS = 4096;
   DEVICE bool may_have(i64 index) const { return has_bit(bits, index >> shift); }
   DEVICE void add(i64 index) const { set_bit(bits, index >> shift); }
 };
+
+// A summary that the kernel will stage(). The launcher reserves shared memory for its words.
+using Staged = Summary;
 
 // Strings of bytes, laid out as Arrow's large strings are.
 struct Text {

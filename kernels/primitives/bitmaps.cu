@@ -1,8 +1,14 @@
 // Sets of indices as bitmaps, with the counts that give each member its rank.
 #include "operators/operators.cuh"
 
-extern "C" __global__ void set_one_bit(u32* bits, int index) {
-  for_each_index(1, [&](i64) { bits[index >> 5] |= bit_of(index); });
+// For a search from one vertex. `reached` starts empty, and so does `also`, if it is given.
+extern "C" __global__ void start_closure(int source, Frontiers frontiers, u32* reached,
+                                         Maybe<u32> also) {
+  for_each_index(1, [&](i64) {
+    reached[source >> 5] = bit_of(source);
+    if (also != nullptr) also[source >> 5] = bit_of(source);
+    frontiers.start_from(source);
+  });
 }
 
 extern "C" __global__ void set_bits(const int* ids, i64 count, u32* bits) {

@@ -22,11 +22,9 @@ extern "C" __global__ void list_sources(Csr graph, int* sources) {
 }
 
 // The edges within a set, by their ends' ranks in it.
-extern "C" __global__ void collect_induced(Csr graph, RankedSet kept, bool counting,
-                                           PairQueue edges) {
-  EdgeCollector collected(edges, counting);
+extern "C" __global__ void collect_induced(Csr graph, RankedSet kept, PairQueue edges) {
   const auto rows = flagged_rows(graph, [&](i64 w) { return kept.bits[w]; });
-  for_each_edge(graph, rows, [&](int from, int to) {
-    if (kept.has(to)) collected.add(int(kept.rank(from)), int(kept.rank(to)));
+  filter_edges(graph, rows, edges, [&](int from, int to) {
+    return kept.has(to) ? make_pair(int(kept.rank(from)), int(kept.rank(to))) : NONE;
   });
 }

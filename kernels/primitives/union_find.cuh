@@ -27,8 +27,13 @@ DEVICE int unite_roots(int* parent, int& root, int other) {
   while (root != other) {
     const int hooked = precedes(root, other) ? other : root;
     root ^= other ^ hooked;
-    const int found = compare_and_swap(parent + hooked, hooked, root);
-    if (found == hooked) return hooked;
+    // Many threads may want to hook one root. Most find out without an atomic that they are late.
+    const bool tries = is_first_with(hooked);
+    int found = load(parent + hooked);
+    if (tries && found == hooked) {
+      found = compare_and_swap(parent + hooked, hooked, root);
+      if (found == hooked) return hooked;
+    }
     root = find_root(parent, root);
     other = find_root(parent, found);
   }
@@ -78,7 +83,7 @@ DEVICE void link_sample(const Csr& graph, int* parent, Link link, Hint also = {}
 // link(from, to) for each edge that may still join two sets. An edge into the giant may be stored
 // only in the giant's rows, so those are read too; but a bitmap answers for most of them.
 template <class Link, class Hint = NoHint>
-DEVICE void link_rest(const Csr& graph, const u32* giant, Summary outside, int* parent, Link link,
+DEVICE void link_rest(const Csr& graph, const u32* giant, Staged outside, int* parent, Link link,
                       Hint also = {}) {
   const auto up = [=](u32 v) { return load_cached(parent + v); };
   const auto fetch_parent = [=](u32 v) { prefetch(parent + v); };

@@ -163,6 +163,17 @@ void Worker::run() {
   current_worker = outer;
 }
 
+void Worker::run_with_team(int threads) {
+  Launch step;
+  step.kernel = launch_.kernel;
+  step.should_stop = launch_.should_stop;
+  step.threads = threads;
+  step.is_one_step = true;
+  pool->run(step);
+  if (step.out_of_memory) launch_.out_of_memory = true;
+  if (step.stopped) launch_.stopped = true;
+}
+
 bool Worker::wait_for_rest(std::atomic<long long>& left, long long done) {
   const auto is_over = [&] { return left == 0; };
   if (done != 0 && (left -= done) == 0) {

@@ -15,6 +15,7 @@ struct Launch {
   std::function<void()> kernel;
   std::function<bool()> should_stop;  // Asked now and then, by the calling thread alone.
   int threads = 1;
+  bool is_one_step = false;  // Of a loop that another launch drives.
   bool may_spin = false;  // Whether each thread has a core, so that a busy wait holds up no other.
   std::atomic<bool> stopped{false};
   std::atomic<bool> out_of_memory{false};
@@ -33,6 +34,10 @@ class Worker {
   void run();
   int threads() const { return launch_.threads; }
   int rank() const { return rank_; }
+
+  // Runs the kernel again on this many threads, for each of which is_in_team() holds.
+  __attribute__((noinline)) void run_with_team(int threads);
+  bool is_in_team() const { return launch_.is_one_step; }
 
   // The k-th call gives every thread the same object, which the first to arrive has built.
   template <class T, class... Arguments>

@@ -12,23 +12,6 @@ extern "C" __global__ void sample_pivot(Csr graph, int samples, i64 stride, i64*
   });
 }
 
-extern "C" __global__ void start_giant(int pivot, u32* reached, u32* joined, PairQueue frontier) {
-  for_each_index(1, [&](i64) {
-    reached[pivot >> 5] = joined[pivot >> 5] = bit_of(pivot);
-    frontier.items[0] = pivot;
-    *frontier.size = 1;
-  });
-}
-
-// One level of a closure. Going forward, an edge back to the pivot makes its source join at once.
-extern "C" __global__ void reach_level(Csr graph, PairQueue frontier, PairQueue next, u32* reached,
-                                       int pivot, u32* joined) {
-  advance(graph, frontier, next, false, [&](int from, int to) {
-    if (to == pivot) set_bit(joined, from);
-    return set_bit(reached, to);
-  });
-}
-
 // The edges that the backward closure may still follow, for a transpose of them alone.
 extern "C" __global__ void collect_unjoined_edges(Csr graph, const u32* reached, const u32* joined,
                                                   i64* cursors, Maybe<int> sources) {
@@ -39,9 +22,7 @@ extern "C" __global__ void collect_unjoined_edges(Csr graph, const u32* reached,
   });
 }
 
-extern "C" __global__ void queue_joined(Csr reverse, const u32* joined, PairQueue frontier) {
-  Appender<i64> queued(frontier);
-  for_each_index(reverse.n, [&](i64 v) {
-    if (has_bit(joined, v) && reverse.degree(int(v)) > 0) queued.push(v);
-  });
+extern "C" __global__ void queue_joined(Csr reverse, const u32* joined, Frontiers frontiers) {
+  filter(reverse.n, frontiers.next(),
+         [&](i64 v) { return has_bit(joined, v) && reverse.degree(int(v)) > 0 ? v : NONE; });
 }

@@ -1,4 +1,4 @@
-// Source selection and subgraph numbering for forward-backward SCC (Li, Zhu, Aggarwal and Das,
+// Source selection and subgraph numbering for forward-backward SCC (Li, Zhu, Cong and Yang,
 // 2014, sections 3.4 to 3.6). primitives/bfs.cu describes the labels.
 #include "operators/operators.cuh"
 
@@ -37,16 +37,15 @@ extern "C" __global__ void mark_elected(const int* elected, i64 id_count, Ranked
 // Each subgraph that is split gets the new id first_id + its rank: a prefix sum, with no atomics.
 extern "C" __global__ void start_sources(const u32* states, i64 count, i64 n, RankedSet split,
                                          int first_id, int* label, int* replaces,
-                                         PairQueue frontier) {
-  Appender<i64> queued(frontier);
-  for_each_index(count, [&](i64 i) {
+                                         Frontiers frontiers) {
+  filter(count, frontiers.next(), [&](i64 i) {
     const int source = scale_to(states[i], n);
     const int subgraph = load(label + source);
-    if (subgraph < 0 || subgraph >= first_id) return;
+    if (subgraph < 0 || subgraph >= first_id) return NONE;
     const int mark = first_id + int(split.rank(subgraph));
-    if (!claim(label + source, subgraph, mark)) return;
+    if (!claim(label + source, subgraph, mark)) return NONE;
     store(replaces + mark, subgraph);  // Racing stores write the same value.
-    queued.push(source);
+    return source;
   });
 }
 
@@ -65,23 +64,19 @@ extern "C" __global__ void renumber_subgraphs(const int* remaining, i64 count, R
 
 // Gives pivot i the mark first_id + i or, for the backward search, ~pivot.
 extern "C" __global__ void start_pivots(const int* pivots, i64 count, bool backward, int first_id,
-                                        int* label, int* replaces, PairQueue frontier) {
-  for_each_index(count, [&](i64 i) {
+                                        int* label, int* replaces, Frontiers frontiers) {
+  filter(count, frontiers.next(), [&](i64 i) {
     const int pivot = pivots[i];
     const int slot = backward ? pivot : first_id + int(i);
     replaces[slot] = label[pivot];
     label[pivot] = backward ? ~pivot : slot;
-    frontier.items[i] = pivot;
-    if (i == 0) *frontier.size = count;
+    return pivot;
   });
 }
 
 extern "C" __global__ void keep_unsettled(const int* remaining, i64 count, const int* label,
                                           Queue kept) {
-  Appender<int> queued(kept);
-  for_each_index(count, [&](i64 i) {
-    if (label[remaining[i]] >= 0) queued.push(remaining[i]);
-  });
+  filter(count, kept, [&](i64 i) { return label[remaining[i]] >= 0 ? remaining[i] : NONE; });
 }
 
 extern "C" __global__ void decode_pivots(int* label, i64 n) {

@@ -22,7 +22,7 @@ extern "C" __global__ void link_sampled_edges(Csr graph, int* parent, Maybe<i64>
   link_sample(graph, parent, [&](int from, int to) { join(parent, forest, from, to); });
 }
 
-extern "C" __global__ void link_other_edges(Csr graph, Maybe<const u32> giant, Summary outside,
+extern "C" __global__ void link_other_edges(Csr graph, Maybe<const u32> giant, Staged outside,
                                             int* parent, Maybe<i64> forest) {
   link_rest(graph, giant, outside, parent,
             [&](int from, int to) { join(parent, forest, from, to); });

@@ -53,6 +53,6 @@ def test_any_thread_count(threads, connection, method, monkeypatch):
 @pytest.mark.parametrize("schedule", range(3))
 def test_any_cuda_schedule(schedule, connection, method, simulator):
     simulator.seed(schedule)
-    check_components(
-        uniform(700, 1.2 + 3 * schedule, np.random.default_rng(7)), connection, method, "cuda"
-    )
+    edges = uniform(700, 1.2 + 3 * schedule, np.random.default_rng(7))
+    with simulator.stale_loads():
+        check_components(edges, connection, method, "cuda")

@@ -149,6 +149,19 @@ def test_uploads_go_in_pieces_through_two_pinned_buffers(piece_bytes, cupy, simu
         assert counts.pinned_bytes <= 2 * max(piece_bytes, 512)
 
 
+@pytest.mark.parametrize("dtype", ["i8", "u8", ">i8"])
+def test_wide_ids_are_narrowed_before_they_are_sent(dtype, cupy, simulator, monkeypatch):
+    monkeypatch.setattr("gpuconn._devices.cuda._UPLOAD_PIECE_BYTES", 100_000)
+    indices = (np.arange(60_000) % 3).astype(dtype)
+    with simulator.count() as counts:
+        graph = gpuconn.Graph.from_csr([0, 0, 0, indices.size], indices, device="cuda")
+    assert counts.peak_bytes < 5 * indices.size
+    np.testing.assert_array_equal(graph.indices.get(), indices)
+    indices[40_000] = 2**32 + 1
+    with pytest.raises(ValueError, match=r"dst\[40000\] = 4294967297 is out of range"):
+        gpuconn.Graph.from_edges(np.zeros_like(indices), indices, device="cuda")
+
+
 @pytest.mark.parametrize("count", [2, 255, 256, 257, 70_001])
 def test_prefix_sums_and_fills(count, cupy):
     values = np.random.default_rng(count).integers(1 << 40, size=count)
@@ -177,4 +190,8 @@ def test_the_grid_follows_the_card_and_the_kernels_occupancy(simulator, monkeypa
     with simulator.count() as counts, Run(card) as device_run:
         components(device_run, graph._moved(card)._edges.stored)
     blocks = {kernel.name: kernel.blocks for kernel in counts.kernels}
-    assert (blocks["seed_parents"], blocks["link_other_edges"]) == (3 * 6, 3 * 4)
+    assert (blocks["seed_parents"], blocks["link_other_edges"]) == (3 * 6, 3 * 6)
+    monkeypatch.setitem(CARD, "sharedMemPerMultiprocessor", 4 * 6000 // 8)  # Under four summaries.
+    with simulator.count() as counts, Run(card := CudaDevice(0)) as device_run:
+        components(device_run, graph._moved(card)._edges.stored)
+    assert {kernel.name: kernel.blocks for kernel in counts.kernels}["link_other_edges"] == 3 * 3

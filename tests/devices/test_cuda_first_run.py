@@ -5,22 +5,27 @@ import re
 import sys
 
 import pytest
-from support import python, run, shape_edges
+from support import ROOT, python, run, shape_edges
 
 import gpuconn
-from gpuconn._algorithms import KERNEL_FILES
+from gpuconn._algorithms import PROBLEMS
+from gpuconn._cli import self_bench
 from gpuconn._cli.self_check import check_device
-from gpuconn._devices import choice, compiler, cuda, signatures
+from gpuconn._devices import choice, compiler, cuda, driver, pricing, signatures
 from gpuconn._devices.signatures import KERNEL_DIR
 
 
 @pytest.fixture
 def fresh_gpu(simulator, monkeypatch):
     """The simulated driver, with no GPU opened yet."""
-    from cuda_simulator import driver
+    import cuda_simulator
 
-    monkeypatch.setattr(choice, "_open_gpu", choice.functools.cache(choice._open_gpu.__wrapped__))
-    return driver
+    monkeypatch.setattr(choice, "_opened", {})
+    return cuda_simulator.driver
+
+
+def let_a_gpu_save(seconds, monkeypatch):
+    monkeypatch.setattr(pricing, "seconds_saved", lambda problem, work: seconds)
 
 
 @pytest.mark.parametrize("which", ["oldest", "newest"])
@@ -48,7 +53,7 @@ def test_the_self_check_launches_every_kernel_and_fills_the_card(simulator):
     kernels = map(signatures.kernel, signatures._declarations())
     assert {k.name for k in counts.kernels} == {k.name for k in kernels if k.path.suffix == ".cu"}
     filled = {k.name for k in counts.kernels if k.blocks * 256 == choice.gpu().resident_threads}
-    assert {"link_sampled_edges", "reach_level", "unite_tree_edges"} <= filled
+    assert {"link_sampled_edges", "unite_mutual_pairs", "unite_tree_edges"} <= filled
 
 
 def test_the_self_check_reports_versions_and_each_failure(fresh_gpu, monkeypatch, capsys):
@@ -82,18 +87,77 @@ def test_a_call_compiles_together_just_the_files_that_it_needs(connection, solve
     with simulator.count() as counts:
         list(map(solve, graphs))
     paths = {signatures.kernel(kernel.name).path for kernel in counts.kernels}
-    assert paths == {KERNEL_DIR / file for file in KERNEL_FILES[connection]}
+    assert paths == {KERNEL_DIR / file for file in PROBLEMS[connection].kernel_files}
 
 
 def test_auto_counts_a_compile_that_is_not_cached(fresh_gpu, monkeypatch, tmp_path):
     monkeypatch.setenv("CUPY_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(choice, "MIN_GPU_WORK", 1000)
+    let_a_gpu_save(pricing.CONTEXT_SECONDS + 0.01, monkeypatch)
     graph = shape_edges("road", 2500).graph()
     assert gpuconn.connected_components(graph, device="auto").stats.device == "cpu"
     gpuconn.connected_components(graph, device="cuda")
-    choice._open_gpu.cache_clear()
+    choice._opened.clear()
+    assert gpuconn.connected_components(graph, device="auto").stats.device == "cuda:0"
+    let_a_gpu_save(0.01, monkeypatch)  # Which is enough, now that it is warm.
     assert gpuconn.connected_components(graph, device="auto").stats.device == "cuda:0"
     assert gpuconn.strongly_connected_components(graph, device="auto").stats.device == "cpu"
+
+
+def test_auto_imports_cupy_only_for_a_job_that_outlasts_the_import(simulator):
+    code = """if True:
+        import sys, numpy as np, gpuconn
+        from gpuconn._algorithms import PROBLEMS
+        from gpuconn._devices.choice import is_gpu_worthwhile
+        offsets, targets = np.arange(10**6 + 1) * 30, np.zeros(30 * 10**6, np.int32)
+        graph = gpuconn.Graph.from_csr(offsets, targets, device="auto")
+        print(gpuconn.connected_components(graph, device="auto").count, "cupy" in sys.modules)
+        print([is_gpu_worthwhile(3 * 10**8, PROBLEMS[name]) for name in ("weak", "biconnected")])"""
+    printed = python(code, simulated=True, env={"GPUCONN_THREADS": "2"})
+    assert printed == "1 False\n[False, True]\n"
+
+
+def test_work_on_one_gpu_makes_no_context_on_another(simulator):
+    code = """if True:
+        import concurrent.futures, sys, gpuconn
+        from gpuconn._cli import cli
+        cli(["scc", sys.argv[1], "--device", "cuda:1", "--json"], standalone_mode=False)
+        graph = gpuconn.Graph.from_edges([0, 1], [1, 0], 3, device="cuda:1")
+        with concurrent.futures.ThreadPoolExecutor() as pool:
+            pool.submit(lambda: gpuconn.biconnected_components(graph).to("cpu")).result()
+        print(sys.modules["cuda_simulator"].driver.contexts)"""
+    done = run(sys.executable, "-c", code, ROOT / "examples" / "flights.csv", simulated=True)
+    assert done.stdout.endswith("{1}\n"), done.stderr
+
+
+def test_the_nvrtc_that_matches_cupy_is_loaded_first(monkeypatch, tmp_path):
+    for folder, major in (("cu13", 13), ("cuda_nvrtc", 12)):
+        (tmp_path / "nvidia" / folder / "lib").mkdir(parents=True)
+        (tmp_path / "nvidia" / folder / "lib" / f"libnvrtc.so.{major}").touch()
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "nvidia", raising=False)
+    loaded = []
+    monkeypatch.setattr(driver.ctypes, "CDLL", loaded.append)
+    driver._preload_nvrtc(12)
+    assert loaded == [str(tmp_path / "nvidia/cuda_nvrtc/lib/libnvrtc.so.12")]
+
+
+def test_an_nvrtc_that_is_newer_than_the_driver_is_refused_by_name(fresh_gpu, monkeypatch):
+    monkeypatch.setitem(fresh_gpu.VERSIONS, "driver", 12040)
+    monkeypatch.setitem(fresh_gpu.VERSIONS, "runtime", 12090)
+    with pytest.raises(RuntimeError, match=r"NVRTC 13\.\d+ .* 12\.4.* nvidia-cuda-nvrtc-cu12"):
+        gpuconn.Graph.from_edges([0], [1], device="cuda")
+
+
+def test_the_benchmark_times_both_devices_and_reports_a_difference(fresh_gpu, monkeypatch, command):
+    monkeypatch.setattr(fresh_gpu, "DEVICES", 1)
+    monkeypatch.setattr(self_bench, "_VERTICES", 400)
+    done = command("devices", "--bench", "--json")
+    rows = json.loads(done.stdout)["timings"]
+    assert (done.returncode, len(rows), {row["agrees"] for row in rows}) == (0, 24, {True})
+    assert all((row["upload_ms"] > 0) == (row["device"] == "cuda:0") for row in rows)
+    monkeypatch.setattr(self_bench, "_PROBLEMS", {"cc": lambda g: g.indices + len(g.device)})
+    done = command("devices", "--bench")
+    assert (done.returncode, done.stdout.count("DIFFERS")) == (2, 4)
 
 
 def test_a_damaged_cache_is_compiled_again_even_without_cuda_python(
@@ -103,7 +167,7 @@ def test_a_damaged_cache_is_compiled_again_even_without_cuda_python(
     choice.gpu()
     (stored,) = tmp_path.iterdir()
     stored.write_bytes(stored.read_bytes()[:500])
-    choice._open_gpu.cache_clear()
+    choice._opened.clear()
     monkeypatch.setitem(sys.modules, "cuda.bindings", None)
     with pytest.raises(ValueError, match=r"indices\[0\] = 5"):
         gpuconn.Graph.from_csr([0, 1], [5], device="cuda")
@@ -111,7 +175,7 @@ def test_a_damaged_cache_is_compiled_again_even_without_cuda_python(
 
 
 def test_an_old_card_or_driver_is_refused_by_name(fresh_gpu, monkeypatch):
-    monkeypatch.setattr(choice, "MIN_GPU_WORK", 0)
+    let_a_gpu_save(100, monkeypatch)
     for key, value in {"name": b"Tesla P100", "major": 6}.items():
         monkeypatch.setitem(fresh_gpu.CARD, key, value)
     with pytest.raises(RuntimeError, match=r"Tesla P100 has compute capability 6\.0.* needs 7\.5"):
@@ -128,7 +192,7 @@ def test_a_full_card_is_an_error_and_auto_leaves_it(cupy, simulator, monkeypatch
     graph = shape_edges("road", 250_000).graph()
     gpuconn.connected_components(shape_edges("road", 100).graph(), device="cuda")
     cupy.get_default_memory_pool().free_all_blocks()
-    monkeypatch.setattr(choice, "MIN_GPU_WORK", 1000)
+    let_a_gpu_save(100, monkeypatch)
     monkeypatch.setattr(memory, "CAPACITY", memory.used_bytes(0) + 2_500_000)
     with pytest.raises(MemoryError, match="out of memory on cuda:0"):
         gpuconn.connected_components(graph, device="cuda")
@@ -148,8 +212,8 @@ def test_a_gpu_works_without_a_writable_cache(simulator):
 def test_whatever_stops_cupy_loading_is_explained(tmp_path):
     (tmp_path / "cupy.py").write_text("raise OSError('a broken installation')")
     code = """if True:
-        import gpuconn, gpuconn._devices.choice as choice
-        choice.MIN_GPU_WORK = 0
+        import gpuconn, gpuconn._devices.pricing as pricing
+        pricing.seconds_saved = lambda problem, work: 100
         print(gpuconn.Graph.from_edges([0], [1], device="auto").device)"""
     assert python(code, env={"PYTHONPATH": str(tmp_path)}) == "cpu\n"
     done = run("gpuconn", "devices", env={"PYTHONPATH": str(tmp_path)})
@@ -162,7 +226,7 @@ def test_auto_takes_the_gpu_for_large_graphs_until_its_memory_runs_out(cupy, mon
     graph, pool = shape_edges("road", 2500).graph(), cupy.get_default_memory_pool()
     gpuconn.connected_components(graph, device="cuda")
     assert gpuconn.connected_components(graph, device="auto").stats.device == "cpu"
-    monkeypatch.setattr("gpuconn._devices.choice.MIN_GPU_WORK", 1000)
+    let_a_gpu_save(100, monkeypatch)
     pool.free_all_blocks()
     pool.set_limit(size=pool.used_bytes() + 30_000)
     try:

@@ -15,7 +15,7 @@ def test_expansion_keeps_its_lanes_busy_on_a_kronecker_graph(simulator):
     with simulator.count() as counts:
         gpuconn.strongly_connected_components(graph, "ispan")
         gpuconn.strongly_connected_components(graph)
-    for name in ("bfs_top_down", "reach_level"):
+    for name in ("bfs_both_ways", "reach_by_levels"):
         assert (
             simulator.lane_use([kernel for kernel in counts.kernels if kernel.name == name]) >= 0.7
         )
@@ -44,7 +44,7 @@ def test_sorting_ids_by_degree_does_not_lengthen_the_span(simulator):
 
 def test_wide_graphs_take_few_passes(simulator):
     matrix = as_matrix(shape_edges("kron", 30_000).graph())
-    assert count_work("strong", matrix)["traffic"] <= 21
+    assert count_work("strong", matrix)["traffic"] <= 20
     assert count_work("weak, symmetric", undirected(matrix))["traffic"] <= 7
 
 

@@ -4,9 +4,21 @@ import numpy as np
 import pytest
 
 
-def launch(cupy, body, *arguments, blocks=1, threads=64):
+# A grid barrier on the word b[0], for one use.
+BARRIER = """__syncthreads();
+    if (t == 0) {
+        int seen;
+        asm volatile("atom.acq_rel.gpu.add.u32 %0, [%1], 1;" : "=r"(seen) : "l"(b) : "memory");
+        do asm volatile("ld.acquire.gpu.u32 %0, [%1];" : "=r"(seen) : "l"(b) : "memory");
+        while (seen < gridDim.x);
+    }
+    __syncthreads();"""
+
+
+def launch(cupy, body, *arguments, blocks=1, threads=64, cooperative=False):
     code = f'extern "C" __global__ void k(int* a, int* b) {{ const int t = threadIdx.x; {body} }}'
-    cupy.RawModule(code=code).get_function("k")((blocks,), (threads,), arguments)
+    function = cupy.RawModule(code=code).get_function("k").kernel
+    function((blocks,), (threads,), arguments, enable_cooperative_groups=cooperative)
 
 
 @pytest.mark.parametrize(
@@ -144,3 +156,51 @@ def test_cupys_own_kernels_compute_what_numpy_does(dtype, cupy):
     with np.errstate(invalid="ignore"):
         for ours, expected in zip(results(cupy), results(np), strict=True):
             np.testing.assert_array_equal(ours.get(), expected)
+
+
+def test_a_grid_barrier_needs_a_cooperative_grid_that_is_resident(cupy, simulator):
+    def last_block_sees(blocks, cooperative, body=BARRIER):
+        a, b = cupy.zeros(2, np.int32), cupy.zeros(1, np.int32)
+        code = f"if (t == 0) atomicAdd(a, 1); {body} if (t == 0 && blockIdx.x == 0) a[1] = a[0];"
+        launch(cupy, code, a, b, blocks=blocks, threads=512, cooperative=cooperative)
+        return a[1].item()
+
+    with simulator.count() as counts:
+        assert last_block_sees(400, True) == 400
+    assert (counts.barriers, counts.contention) == (1, 400)
+    # CuPy would shrink this grid, so the driver is called as CuPy calls it.
+    function = cupy.RawModule(code='extern "C" __global__ void k() {}').get_function("k").kernel
+    with pytest.raises(RuntimeError, match="COOPERATIVE_LAUNCH_TOO_LARGE"):
+        cupy.cuda.driver.launchCooperativeKernel(function.ptr, 401, 1, 1, 512, 1, 1, 0, 0, 0)
+    with pytest.raises(simulator.SimulatorError, match="grid barrier in an ordinary launch"):
+        last_block_sees(2, False)
+    with pytest.raises(simulator.SimulatorError, match="divergent grid barrier"):
+        last_block_sees(3, True, f"if (blockIdx.x < 2) {{ {BARRIER} }}")
+
+
+def test_contention_is_the_most_atomics_on_one_word_of_each_launch(cupy, simulator):
+    array = cupy.zeros(64, np.int32)
+    with simulator.count() as counts:
+        launch(cupy, "atomicMax(a + t / 4, t);", array, array)
+        launch(cupy, "atomicMax(a + t % 2, t);", array, array)
+    assert (counts.atomics, counts.contention) == (128, 4 + 32)
+
+
+@pytest.mark.parametrize("fence", ["", "__threadfence();"])
+def test_stale_loads_expose_a_kernel_that_trusts_its_cache(fence, cupy, simulator):
+    """Each block has looked at a[0], waits for the flag b[0], and then assumes that a[0] is new."""
+    body = f"""if (t > 0) return;
+        const int before = __ldca(a);
+        if (atomicAdd(b + 32, 1) == gridDim.x - 1) {{ a[0] = 7; __threadfence(); atomicExch(b, 1); }}
+        while (*(volatile int*)b == 0) {{}}
+        {fence}
+        a[32 + blockIdx.x] = __ldca(a) + before;"""
+
+    def all_see_it():
+        a, b = cupy.zeros(64, np.int32), cupy.zeros(64, np.int32)
+        launch(cupy, body, a, b, blocks=8)
+        return a[32:40].tolist() == [7] * 8
+
+    assert all_see_it()
+    with simulator.stale_loads():
+        assert all_see_it() == bool(fence)

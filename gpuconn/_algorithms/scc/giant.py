@@ -11,17 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._devices import Array, Csr, RankedSet, Run
-from ..._primitives import bitmaps
-from ..._primitives.bfs import Frontiers
-from ..._primitives.reachability import counted_sweeps
+from ..._primitives import bitmaps, closure, frontiers
 
 _SAMPLED_EDGES = 1024
 _MAX_LEVELS = 128
 # A search ends sooner if, at its rate, it would not cover this share of the vertices by then.
 _MIN_REACHED_FRACTION = 1 / 8
 _MIN_LEVELS = 24
-_MAX_PULL_SWEEPS = 12  # A transpose costs about as much as this many sweeps that end early,
-_MAX_FULL_SWEEPS = 4  # or this many over all the edges.
+_MAX_PULL_SWEEPS = 12  # A transpose costs about as much as this many sweeps that end early.
 
 
 class Giant(NamedTuple):
@@ -38,40 +35,6 @@ def _sample_pivot(run: Run, graph: Csr) -> int:
     return run.read_one(best) & 0xFFFFFFFF
 
 
-def _close(run: Run, graph: Csr, queues: Frontiers, *marks: object) -> int | None:
-    """Advance until the frontier is empty, and say about how many came; or give up, with None."""
-
-    def level(size: Array) -> None:
-        run.launch("reach_level", graph.work, graph, *queues.swap(size), *marks)
-
-    found = 0
-    for levels, size in enumerate(counted_sweeps(run, "giant", level), 1):
-        found += size
-        if size == 0:
-            return found
-        is_slow = found * _MAX_LEVELS < levels * graph.n * _MIN_REACHED_FRACTION
-        if levels >= (_MIN_LEVELS if is_slow else _MAX_LEVELS):
-            break
-    return None
-
-
-def _pull(run: Run, graph: Csr, reached: Array, joined: Array, count: int) -> bool:
-    """Returns whether the closure is complete. `count` is about how many were reached."""
-    left, swept, last = count, 0.0, 0
-    for _ in range(_MAX_PULL_SWEEPS):
-        counter = run.counters()
-        run.launch("pull_backward", graph.work, graph, reached, joined, counter)
-        run.report("giant")
-        if (joins := run.read_one(counter)) == 0:
-            return True
-        swept, left = swept + left / count, left - joins
-        is_slow = last < 4 * joins < 16 * last  # Neither spreading fast nor dying out.
-        if swept >= _MAX_FULL_SWEEPS and is_slow:
-            break
-        last = joins
-    return False
-
-
 def _transpose_unjoined(run: Run, graph: Csr, reached: Array, joined: Array) -> Csr:
     offsets = run.full(graph.n + 2, 0, np.int64)  # Laid out as in csr.from_edges.
     run.launch("collect_unjoined_edges", graph.work, graph, reached, joined, offsets[2:], None)
@@ -84,15 +47,19 @@ def _transpose_unjoined(run: Run, graph: Csr, reached: Array, joined: Array) -> 
 def find_giant(run: Run, graph: Csr, pivot: int | None = None) -> Giant:
     pivot = _sample_pivot(run, graph) if pivot is None else pivot
     reached, joined = bitmaps.empty_bitmap(run, graph.n), bitmaps.empty_bitmap(run, graph.n)
-    queues = Frontiers(run, graph)
-    run.launch("start_giant", 1, pivot, reached, joined, queues.start())
-    count = _close(run, graph, queues, reached, pivot, joined)
+    queues, rate = frontiers.for_graph(run, graph), graph.n * _MIN_REACHED_FRACTION / _MAX_LEVELS
+    patience = closure.Patience(_MAX_LEVELS, min_levels=_MIN_LEVELS, min_rate=int(rate))
+    run.launch("start_closure", 1, pivot, queues, reached, joined)
+    forward = closure.by_levels(run, "giant", graph, queues, patience, reached, pivot, joined)
     run.rounds += 1
-    is_whole = count is not None and _pull(run, graph, reached, joined, count + 1)
-    if count is not None and not is_whole:
+    back = forward
+    if forward.is_complete:
+        back = closure.by_pulling(run, graph, reached, forward.size, joined, _MAX_PULL_SWEEPS)
+    if forward.is_complete and not back.is_complete:
         reverse = _transpose_unjoined(run, graph, reached, joined)
-        run.launch("queue_joined", graph.n, reverse, joined, queues.start())
-        is_whole = _close(run, reverse, queues, joined, pivot, joined) is not None
+        queues = frontiers.emptied(run, queues)
+        run.launch("queue_joined", graph.n, reverse, joined, queues)
+        back = closure.by_levels(run, "giant", reverse, queues, patience, joined)
     members = bitmaps.ranked(run, joined)
     size = bitmaps.size(run, members)
-    return Giant(pivot, None if count is None else reached, members, size, is_whole)
+    return Giant(pivot, reached if forward.is_complete else None, members, size, back.is_complete)

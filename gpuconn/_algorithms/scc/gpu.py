@@ -1,26 +1,34 @@
 """The GPU's plan for SCC: forward-backward for the giant, trimming, and ECL-SCC for the rest."""
 
 from ..._devices import Array, Csr, RankedSet, Run
-from ..._primitives import labels
+from ..._primitives import labels, union_find
+from . import shrink, signatures, trees
 from .giant import Giant, find_giant
 from .order import contract, depths_by_levels, order_by_depth
-from .shrink import expand_trees, group_by_cycles, reduce_trees
-from .signatures import hand_to_host, propagate_signatures
+
+
+def _finish(run: Run, rest: shrink.EdgeList, group: Array, seed: int) -> None:
+    names, handed_over = shrink.renumber(run, rest), 0
+    shrink.adopt_pivots(run, names, signatures.propagate_signatures(run, rest, seed), group)
+    if rest.edges.size:
+        pivots, handed_over = signatures.hand_to_host(run, rest)
+        shrink.adopt_pivots(run, names, pivots, group)
+    run.settle("signatures", names.size - handed_over)
+    run.settle("host", handed_over)
 
 
 def _decompose(run: Run, graph: Csr, giant: Giant | None, seed: int) -> labels.Grouping:
     giant = giant or find_giant(run, graph)
     run.settle("giant", giant.size if giant.is_whole else 0)
-    group, rest = group_by_cycles(run, graph, giant)
-    reductions = reduce_trees(run, rest)
-    swept = rest.leader.size if rest.edges.size else 0
-    propagate_signatures(run, rest, seed)
-    handed_over = hand_to_host(run, rest)
-    leader = expand_trees(run, rest.leader, reductions)
-    run.settle("signatures", swept - handed_over)
-    run.settle("host", handed_over)
+    group, rest = shrink.group_by_cycles(run, graph, giant)
+    if rest.edges.size:
+        reduced = trees.reduce_trees(run, rest)
+        if rest.edges.size:
+            _finish(run, rest, group, seed)
+        trees.expand_trees(run, reduced, group)
+        union_find.compress(run, group)
     run.settle_rest("shrink")
-    return labels.Grouping(labels.gather(run, group, leader, out=group))
+    return labels.Grouping(group)
 
 
 class GpuPlan:

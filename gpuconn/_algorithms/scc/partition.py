@@ -1,4 +1,4 @@
-"""SCC by multi-source Partition and forward-backward search (Li, Zhu, Aggarwal and Das, 2014)."""
+"""SCC by multi-source Partition and forward-backward search (Li, Zhu, Cong and Yang, 2014)."""
 
 import numpy as np
 

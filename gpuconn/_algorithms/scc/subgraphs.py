@@ -1,6 +1,6 @@
 """The phases of forward-backward SCC, over subgraphs that no SCC crosses.
 
-The labels, pivots and numbering are those of Li, Zhu, Aggarwal and Das (2014).
+The labels, pivots and numbering are those of Li, Zhu, Cong and Yang (2014).
 """
 
 import math
@@ -37,7 +37,7 @@ class Decomposition:
     def drop_settled(self, phase: str) -> int:
         """Take the newly settled vertices off `remaining`, and return how many they were."""
         before = self.remaining.size
-        kept = Queue(self.run.empty(before), self.run.counters())
+        kept = Queue(self.run.empty(before), self.run.counters(), before)
         self.run.launch("keep_unsettled", before, self.remaining, before, self.label, kept)
         self.remaining = kept.items[: self.run.read_one(kept.size)]
         self.run.settle(phase, before - self.remaining.size)
@@ -63,7 +63,7 @@ def split_by_sources(state: Decomposition, sources: Array) -> None:
     frontier = state.bfs.start(state.id_count)
     marks = (first_id, state.label, state.bfs.replaces, frontier)
     run.launch("start_sources", count, sources, count, n, split, *marks)
-    state.bfs.advance(state.graph, count if split_count else 0)
+    state.bfs.advance(state.graph)
 
 
 def _elect_pivots(state: Decomposition) -> Array:
@@ -92,6 +92,6 @@ def forward_backward(state: Decomposition) -> None:
         frontier = state.bfs.start(state.id_count)
         marks = (first_id, state.label, state.bfs.replaces, frontier)
         state.run.launch("start_pivots", pivots.size, pivots, pivots.size, backward, *marks)
-        state.bfs.advance(graph, pivots.size)
+        state.bfs.advance(graph)
     state.run.rounds += 1
     state.drop_settled("forward-backward")

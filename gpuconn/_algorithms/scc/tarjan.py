@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._devices import MAX_VERTICES, Array, Csr, RankedSet, Run
-from ..._primitives import bitmaps, reachability
+from ..._primitives import bitmaps, closure, reachability
 from ..._primitives.reachability import Closure
 
 _MIN_CORE_FRACTION = 1 / 256  # Of the vertices. Closing a core takes a pass over them all.
@@ -100,9 +100,9 @@ class Tarjan:
         queued = bitmaps.mark(run, "export_core", n, self.names, n, core)
         seed = Closure(core.bits, int(core.totals.sum()), False)
         reached, found = reachability.forward(run, graph, queued.bits, seed)
-        joined = reachability.backward(run, graph, seed, reached, _MAX_SWEEPS)
+        closure.by_pulling(run, graph, reached.bits, reached.size, core.bits, _MAX_SWEEPS)
         progress[_UNSEEN] = 0
-        swept = (joined.bits, reached.bits, found)
+        swept = (core.bits, reached.bits, found)
         queued = bitmaps.mark(run, "import_core", n, *swept, n, self.names, progress[_UNSEEN:])
         run.launch("list_members", queued.bits.size, queued, n, self._queue)
         progress[_QUEUED] = bitmaps.size(run, queued)

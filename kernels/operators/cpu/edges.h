@@ -170,6 +170,12 @@ DEVICE void for_each_edge(const Csr& graph, Rows rows, Visit visit, Hint hint = 
   });
 }
 
+template <class Rows, class Rule>
+DEVICE void filter_edges(const Csr& graph, Rows rows, PairQueue queue, Rule rule) {
+  Appender<PairQueue> kept(queue);
+  for_each_edge(graph, rows, [&](int from, int to) { kept.push(rule(from, to)); });
+}
+
 // Packs 64 flags, each 0 or 1, into a word. The product moves eight of them to its top byte.
 DEVICE u64 pack_flags(const u8* flags) {
   u64 word = 0;
@@ -244,7 +250,7 @@ DEVICE void for_each_edge_into(const Csr& graph, Wanted wanted, Visit visit) {
 }
 
 template <class Visit, class Hint>
-DEVICE void for_each_edge_outside(const Csr& graph, const u32* set, Summary, Visit visit,
+DEVICE void for_each_edge_outside(const Csr& graph, const u32* set, Staged, Visit visit,
                                   Hint hint) {
   const auto others = [&](i64 w) {
     return ~set[w] & u32((u64(1) << minimum<i64>(graph.n - 32 * w, 32)) - 1);
@@ -259,9 +265,8 @@ DEVICE void for_each_edge_outside(const Csr& graph, const u32* set, Summary, Vis
 }
 
 template <class Claim>
-DEVICE void advance(const Csr& graph, PairQueue frontier, PairQueue next, bool is_async,
-                    Claim claim) {
-  Appender<i64> queued(next);
+DEVICE void advance(const Csr& graph, Frontiers frontiers, bool is_async, Claim claim) {
+  Appender<PairQueue> queued(frontiers.next());
   int own[BATCH_ITEMS] = {};
   int held = 0;
   const auto visit = [&](int from, int to) {
@@ -272,7 +277,7 @@ DEVICE void advance(const Csr& graph, PairQueue frontier, PairQueue next, bool i
       queued.push(to);
     }
   };
-  for_each_edge(graph, QueuedRows{*frontier.size, frontier.items}, visit);
+  for_each_edge(graph, QueuedRows{frontiers.size(), frontiers.current()}, visit);
   for (int step = 0; held > 0 && step < MAX_ASYNC_VERTICES; ++step) {
     const int from = own[--held];
     for (i64 e = graph.offsets[from]; e < graph.offsets[from + 1]; ++e) {

@@ -66,28 +66,34 @@ DEVICE bool finish_each_chunk(i64 count, i64 chunk, Body body) {
   return worker.wait_for_rest(left, done);
 }
 
-template <class Item>
+template <class List>
 class Appender {
  public:
-  template <class List>
-  explicit Appender(List list) : items_(list.items), size_(list.size) {}
+  explicit Appender(List list) : list_(list) {}
   ~Appender() { flush(); }
-  void push(Item item) {
-    buffer_[held_++] = item;
-    if (held_ == BATCH_ITEMS) flush();
+  // NONE is not pushed.
+  DEVICE void push(i64 item) {
+    buffer_[held_] = Item(item);
+    if ((held_ += item >= 0) == BATCH_ITEMS) flush();
   }
 
  private:
-  void flush() {
-    if (held_ != 0) std::memcpy(items_ + fetch_add(size_, held_), buffer_, held_ * sizeof(Item));
+  using Item = std::remove_pointer_t<decltype(List::items)>;
+
+  DEVICE void flush() {
+    if (held_ == 0) return;
+    const i64 start = fetch_add(list_.size, held_), fitting = minimum(held_, list_.room - start);
+    if (fitting > 0) std::memcpy(list_.items + start, buffer_, fitting * sizeof(Item));
     held_ = 0;
   }
 
-  Item* items_;
-  i64* size_;
+  List list_;
   i64 held_ = 0;
   Item buffer_[BATCH_ITEMS];
 };
+
+DEVICE bool is_first_with(int) { return true; }
+DEVICE u32 push_front(u32* heads, int key, u32 item) { return exchange(heads + key, item); }
 
 class SumReducer {
  public:
@@ -175,6 +181,12 @@ DEVICE void for_each_index(i64 count, Body body, Hint hint = {}) {
   });
 }
 
+template <class List, class Rule>
+DEVICE void filter(i64 count, List queue, Rule rule) {
+  Appender<List> kept(queue);
+  for_each_index(count, [&](i64 i) { kept.push(rule(i)); });
+}
+
 template <class Test>
 DEVICE void find_first(i64 count, i64* result, Test test) {
   for_each_chunk(count, 4 * INDICES_PER_CHUNK, [&](i64 begin, i64 end) {
@@ -206,4 +218,4 @@ DEVICE bool in_order(i64 count, Body body) {
   return !runtime::this_worker().interrupted();
 }
 
-DEVICE Summary stage(Summary summary) { return summary; }
+DEVICE Summary stage(Staged summary) { return summary; }

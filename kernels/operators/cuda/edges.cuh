@@ -10,13 +10,18 @@
 constexpr i64 MIN_TILE_ITEMS = 512;  // Rows plus edges, beside which finding a tile costs little.
 constexpr i64 MIN_STAGED_TILE_ITEMS = 2048;  // Beside which staging a summary costs little.
 constexpr i64 MAX_TILE_ITEMS = 1 << 20;
-constexpr int LANE_PROBE_EDGES = 4;     // That a lane tries alone before its row is shared out.
-constexpr int MAX_ASYNC_VERTICES = 32;  // How far a lane follows a thin path while its warp waits.
-constexpr int MAX_ASYNC_DEGREE = 4;     // A longer row ends such a run.
+constexpr int LANE_PROBE_EDGES = 4;   // That a lane tries alone before its row is shared out.
+constexpr int MAX_ASYNC_ROUNDS = 32;  // How often a warp expands its own finds while others wait.
 
-// visit(from, e) for `length` values of e from `begin`, which each lane of the warp brings.
-template <class Visit>
-DEVICE void expand(int from, i64 begin, int length, Visit visit) {
+struct Discard {
+  DEVICE void push(i64) const {}
+};
+
+// sink.push(rule(from, e)) for `length` values of e from `begin`, which each lane of the warp
+// brings.
+template <class Sink, class Rule>
+DEVICE void expand(int from, i64 begin, int length, Sink&& sink, Rule rule) {
+  if (!__any_sync(ALL_LANES, length > 0)) return;
   const int through = scan_warp(length), total = __shfl_sync(ALL_LANES, through, WARP - 1);
   const i64 origin = begin - (through - length);
 #pragma unroll 1
@@ -27,8 +32,17 @@ DEVICE void expand(int from, i64 begin, int length, Visit visit) {
     }
     const int source = __shfl_sync(ALL_LANES, from, owner);
     const i64 e = __shfl_sync(ALL_LANES, origin, owner) + slot;
-    if (slot < total) visit(source, e);
+    sink.push(slot < total ? i64(rule(source, e)) : NONE);
   }
+}
+
+// A rule for `expand` that gives no item.
+template <class Visit>
+DEVICE auto only_visiting(Visit visit) {
+  return [=](int from, i64 e) {
+    visit(from, e);
+    return NONE;
+  };
 }
 
 DEVICE bool has_row(AllRows, int) { return true; }
@@ -47,30 +61,44 @@ struct Tiling {
 
   DEVICE Tiling(const Csr& graph, i64 min_tile) : items(graph.n + graph.offsets[graph.n]) {
     tile = min_tile;
+    NO_UNROLL
     while (tile < MAX_TILE_ITEMS && tile * warp_count() < items) tile *= 2;
   }
-  DEVICE bool leaves_block_idle() const { return i64(blockIdx.x) * (BLOCK / WARP) * tile >= items; }
+  DEVICE bool leaves_block_idle() const { return i64(blockIdx.x) * WARPS * tile >= items; }
 };
 
+// A search in eight parts, by seven lanes. More would read more sectors than the tile has.
+DEVICE u32 row_of_item(const Csr& graph, i64 item) {
+  u32 first = 0;
+#pragma unroll 1
+  for (u32 past = u32(graph.n); first < past;) {
+    const u32 part = (past - first) / 8 + 1, last = first + (lane() + 1) * part - 1;
+    const bool is_before = lane() < 7 && last < past && last + graph.offsets[last + 1] <= item;
+    first += part * count_bits(__ballot_sync(ALL_LANES, is_before));
+    past = minimum(past, first + part - 1);
+  }
+  return first;
+}
+
 // `trim` may shorten the part of a row that lies in a tile, before it is shared out.
-template <class Rows, class Trim, class Visit>
-DEVICE void expand_tiles(const Csr& graph, Tiling tiling, Rows rows, Trim trim, Visit visit) {
+template <class Rows, class Trim, class Sink, class Rule>
+DEVICE void expand_tiles(const Csr& graph, Tiling tiling, Rows rows, Trim trim, Sink&& sink,
+                         Rule rule) {
 #pragma unroll 1
   for (i64 low = warp_index() * tiling.tile; low < tiling.items;
        low += warp_count() * tiling.tile) {
     const i64 high = minimum(low + tiling.tile, tiling.items);
-    u32 first = 0;
-    for (u32 past = u32(graph.n); first < past;) {
-      const u32 middle = (first + past) / 2;
-      middle + graph.offsets[middle + 1] > low ? past = middle : first = middle + 1;
-    }
+    u32 first = row_of_item(graph, low);
 #pragma unroll 1
     for (i64 start = graph.offsets[first]; first < graph.n && first + start < high; first += WARP) {
       const i64 v = first + lane(), stop = graph.offsets[minimum(v + 1, graph.n)];
-      const i64 above = __shfl_up_sync(ALL_LANES, stop, 1), end = minimum(stop, high - v);
-      i64 begin = maximum(lane() == 0 ? start : above, low - v);
-      begin = begin < end && has_row(rows, int(v)) ? trim(int(v), begin, end) : end;
-      expand(int(v), begin, int(end - begin), visit);
+      const bool is_wanted = v < graph.n && has_row(rows, int(v));
+      if (__any_sync(ALL_LANES, is_wanted)) {
+        const i64 above = __shfl_up_sync(ALL_LANES, stop, 1), end = minimum(stop, high - v);
+        i64 begin = maximum(lane() == 0 ? start : above, low - v);
+        begin = begin < end && is_wanted ? trim(int(v), begin, end) : end;
+        expand(int(v), begin, int(end - begin), sink, rule);
+      }
       start = __shfl_sync(ALL_LANES, stop, WARP - 1);
     }
   }
@@ -82,7 +110,16 @@ struct KeepWhole {
 
 template <class Rows, class Visit>
 DEVICE void for_each_entry(const Csr& graph, Rows rows, Visit visit) {
-  expand_tiles(graph, {graph, MIN_TILE_ITEMS}, rows, KeepWhole{}, visit);
+  expand_tiles(graph, {graph, MIN_TILE_ITEMS}, rows, KeepWhole{}, Discard{}, only_visiting(visit));
+}
+
+template <class Rows, class Rule>
+DEVICE void filter_edges(const Csr& graph, Rows rows, PairQueue queue, Rule rule) {
+  const Tiling tiling(graph, MIN_TILE_ITEMS);
+  if (tiling.leaves_block_idle()) return;
+  Appender<PairQueue> kept(queue);
+  expand_tiles(graph, tiling, rows, KeepWhole{}, kept,
+               [&](int from, i64 e) { return rule(from, graph.targets[e]); });
 }
 
 template <class Rows, class Visit, class Hint = NoHint>
@@ -113,7 +150,7 @@ DEVICE void find_edge(const Csr& graph, Rows rows, Test test, Found found) {
     }
     return stop;
   };
-  expand_tiles(graph, {graph, MIN_TILE_ITEMS}, rows, probe, passes);
+  expand_tiles(graph, {graph, MIN_TILE_ITEMS}, rows, probe, Discard{}, only_visiting(passes));
 }
 
 template <class Wanted, class Visit>
@@ -124,7 +161,7 @@ DEVICE void for_each_edge_into(const Csr& graph, Wanted wanted, Visit visit) {
 }
 
 template <class Visit, class Hint>
-DEVICE void for_each_edge_outside(const Csr& graph, const u32* set, Summary outside, Visit visit,
+DEVICE void for_each_edge_outside(const Csr& graph, const u32* set, Staged outside, Visit visit,
                                   Hint) {
   const Tiling tiling(graph, MIN_STAGED_TILE_ITEMS);
   if (tiling.leaves_block_idle()) return;
@@ -132,48 +169,44 @@ DEVICE void for_each_edge_outside(const Csr& graph, const u32* set, Summary outs
   const auto is_outside = [&](int v) {
     return staged.may_have(v) && (staged.shift == 0 || !has_bit(set, v));
   };
-  expand_tiles(graph, tiling, AllRows{}, KeepWhole{}, [&](int from, i64 e) {
-    const int to = graph.targets[e];
-    if (is_outside(from) || is_outside(to)) visit(from, to);
-  });
+  expand_tiles(graph, tiling, AllRows{}, KeepWhole{}, Discard{},
+               only_visiting([&](int from, i64 e) {
+                 const int to = graph.targets[e];
+                 if (is_outside(from) || is_outside(to)) visit(from, to);
+               }));
 }
 
-// An item is the pair (piece, vertex). Piece 0 leaves the row's other pieces to the next launch.
+// An item is the pair (piece, vertex). Piece 0 leaves the row's other pieces to the next step.
 template <class Claim>
-DEVICE void advance(const Csr& graph, PairQueue frontier, PairQueue next, bool is_async,
-                    Claim claim) {
-  Appender<i64> queued(next);
-  const auto visit = [&](int from, i64 e) {
-    int to = graph.targets[e];
-    if (!claim(from, to)) return;
+DEVICE void advance(const Csr& graph, Frontiers frontiers, bool is_async, Claim claim) {
+  Appender<PairQueue> queued(frontiers.next());
+  const i64 *const items = frontiers.current(), count = frontiers.size();
+  const int width = u32(minimum(count - 1, (WARP - 1) * warp_count())) / u32(warp_count()) + 1;
+  int own_rounds = is_async ? MAX_ASYNC_ROUNDS : 0;
 #pragma unroll 1
-    for (int step = 0;
-         is_async && step < MAX_ASYNC_VERTICES && graph.degree(to) <= MAX_ASYNC_DEGREE; ++step) {
-      from = to;
-      to = NONE;
-#pragma unroll 1
-      for (e = graph.offsets[from]; e < graph.offsets[from + 1]; ++e) {
-        if (!claim(from, graph.targets[e])) continue;
-        if (to != NONE) queued.push(to);
-        to = graph.targets[e];
-      }
-      if (to == NONE) return;
+  for (i64 first = warp_index() * width;; first += warp_count() * width) {
+    i64 item = NONE, begin = 0, left = 0;
+    if (first < count) {
+      if (lane() < width && first + lane() < count) item = items[first + lane()];
+    } else if (queued.held() > 0 && own_rounds-- > 0) {
+      item = queued.pop();
+    } else {
+      return;
     }
-    queued.push(to);
-  };
-  const i64 count = *frontier.size;
-  int width = 1;
-  while (width < WARP && width * warp_count() < count) width *= 2;
-#pragma unroll 1
-  for (i64 first = warp_index() * width; first < count; first += warp_count() * width) {
-    i64 item = 0, begin = 0, left = 0;
-    if (lane() < width && first + lane() < count) {
-      item = frontier.items[first + lane()];
+    if (item != NONE) {
       begin = graph.offsets[second_of(item)] + first_of(item) * EDGES_PER_PIECE;
       left = graph.offsets[second_of(item) + 1] - begin;
     }
     const int pieces = first_of(item) == 0 ? int((left - 1) / EDGES_PER_PIECE) : 0;
-    expand(second_of(item), 1, pieces, [&](int v, i64 k) { queued.push(make_pair(int(k), v)); });
-    expand(second_of(item), begin, int(minimum(left, EDGES_PER_PIECE)), visit);
+    if (__any_sync(ALL_LANES, pieces > 0)) {
+      own_rounds = 0;  // The pieces are for other warps.
+      if (pieces > 0) fetch_add(frontiers.counts + Frontiers::NEXT_PIECES, i64(pieces));
+      expand(second_of(item), 1, pieces, queued, [](int v, i64 k) { return make_pair(int(k), v); });
+    }
+    expand(second_of(item), begin, int(minimum(left, EDGES_PER_PIECE)), queued,
+           [&](int from, i64 e) {
+             const int to = graph.targets[e];
+             return claim(from, to) ? to : NONE;
+           });
   }
 }

@@ -1,17 +1,26 @@
-// CUDA's operators over indices: grid-stride loops, with one atomic a warp where results are
-// gathered.
+// CUDA's operators over indices: grid-stride loops, which gather their results in shared memory, so
+// that a counter gets one atomic from a block or from a full buffer.
 #pragma once
 
 constexpr int WARP = 32;
 constexpr int BLOCK = BLOCK_THREADS;  // Defined by the launcher, which picks the block size.
+constexpr int WARPS = BLOCK / WARP;
 constexpr u32 ALL_LANES = 0xffffffffu;
+
+#ifdef KERNELS_LOOP
+__shared__ int team_blocks;  // Those that take the current step.
+DEVICE int block_count() { return team_blocks; }
+#else
+DEVICE int block_count() { return gridDim.x; }
+#endif
 
 DEVICE int lane() { return threadIdx.x & (WARP - 1); }
 DEVICE u32 lanes_below() { return (1u << lane()) - 1; }
-DEVICE i64 first_index() { return i64(blockIdx.x) * BLOCK + threadIdx.x; }
-DEVICE i64 grid_size() { return i64(gridDim.x) * BLOCK; }
+DEVICE u32 first_index() { return blockIdx.x * BLOCK + threadIdx.x; }
+DEVICE u32 grid_size() { return block_count() * BLOCK; }
+DEVICE u32 warp_in_block() { return threadIdx.x / WARP; }
 DEVICE i64 warp_index() { return first_index() / WARP; }
-DEVICE i64 warp_count() { return i64(gridDim.x) * (BLOCK / WARP); }
+DEVICE i64 warp_count() { return u32(block_count() * WARPS); }
 
 // Gives each of the lanes in `peers` its own slot from *cursor, with one atomic for all of them.
 DEVICE i64 take_slot(i64* cursor, u32 peers) {
@@ -21,17 +30,84 @@ DEVICE i64 take_slot(i64* cursor, u32 peers) {
   return __shfl_sync(peers, base, leader) + count_bits(peers & lanes_below());
 }
 
-template <class Item>
+constexpr int BUFFERED_ITEMS = 128;  // For each warp.
+__shared__ i64 warp_buffers[WARPS][BUFFERED_ITEMS];
+__shared__ i64 warp_values[WARPS];
+
+// Only one may exist at a time. All of a warp pushes together, and all of a block destroys it.
+template <class List>
 class Appender {
  public:
-  template <class List>
-  DEVICE explicit Appender(List list) : items_(list.items), size_(list.size) {}
-  DEVICE void push(Item item) { items_[take_slot(size_, __activemask())] = item; }
+  DEVICE explicit Appender(List list) : list_(list) {}
+  DEVICE ~Appender() {
+    if (lane() == 0) warp_values[warp_in_block()] = held_;
+    if (!__syncthreads_or(held_)) return;
+    if (threadIdx.x == 0) reserve_for_block();
+    __syncthreads();
+    write_from(warp_values[warp_in_block()]);
+  }
+
+  // NONE is not pushed.
+  DEVICE void push(i64 item) {
+    const u32 pushers = __ballot_sync(ALL_LANES, item >= 0);
+    if (pushers == 0) return;
+    if (item >= 0) buffer()[held_ + count_bits(pushers & lanes_below())] = item;
+    if ((held_ += count_bits(pushers)) <= BUFFERED_ITEMS - WARP) return;
+    const i64 start = lane() == 0 ? fetch_add(list_.size, i64(held_)) : 0;
+    write_from(__shfl_sync(ALL_LANES, start, 0));
+  }
+
+  DEVICE int held() const { return held_; }
+  // Takes back an item for each lane, as far as they go.
+  DEVICE i64 pop() {
+    __syncwarp();
+    const i64 item = lane() < held_ ? buffer()[held_ - 1 - lane()] : NONE;
+    held_ = maximum(held_ - WARP, 0);
+    __syncwarp();
+    return item;
+  }
 
  private:
-  Item* items_;
-  i64* size_;
+  DEVICE i64* buffer() const { return warp_buffers[warp_in_block()]; }
+
+  DEVICE void reserve_for_block() {
+    int total = 0;
+    for (int w = 0; w < WARPS; ++w) total += int(warp_values[w]);
+    i64 start = fetch_add(list_.size, i64(total));
+#pragma unroll 1
+    for (int w = 0; w < WARPS; ++w) {
+      const i64 held = warp_values[w];
+      warp_values[w] = start;
+      start += held;
+    }
+  }
+
+  DEVICE void write_from(i64 start) {
+    __syncwarp();
+#pragma unroll 1
+    for (int k = lane(); k < held_ && start + k < list_.room; k += WARP) {
+      list_.items[start + k] = buffer()[k];
+    }
+    held_ = 0;
+    __syncwarp();
+  }
+
+  List list_;
+  int held_ = 0;
 };
+
+// Whether no lower lane is here with the same key.
+DEVICE bool is_first_with(int key) {
+  return (__match_any_sync(__activemask(), key) & lanes_below()) == 0;
+}
+
+// Puts an item at the head of list `key`, and returns the one that follows it. The lanes that share
+// a list chain their items together first.
+DEVICE u32 push_front(u32* heads, int key, u32 item) {
+  const u32 peers = __match_any_sync(__activemask(), key), below = peers & lanes_below();
+  const u32 passed = __shfl_sync(peers, item, 31 - __clz(below != 0 ? below : peers));
+  return below != 0 ? passed : exchange(heads + key, passed);
+}
 
 template <class Combine>
 DEVICE i64 reduce_warp(i64 value, Combine combine) {
@@ -39,6 +115,20 @@ DEVICE i64 reduce_warp(i64 value, Combine combine) {
     value = combine(value, __shfl_xor_sync(ALL_LANES, value, step));
   }
   return value;
+}
+
+// Calls publish(result) on one thread of the block, unless every value is `neutral`.
+template <class Combine, class Publish>
+DEVICE void reduce_block(i64 value, i64 neutral, Combine combine, Publish publish) {
+  if (!__syncthreads_or(value != neutral)) return;
+  if (__any_sync(ALL_LANES, value != neutral)) value = reduce_warp(value, combine);
+  if (lane() == 0) warp_values[warp_in_block()] = value;
+  __syncthreads();
+  if (threadIdx.x == 0) {
+    for (int w = 1; w < WARPS; ++w) value = combine(value, warp_values[w]);
+    publish(value);
+  }
+  __syncthreads();
 }
 
 // The sum up to and including this lane.
@@ -52,8 +142,8 @@ DEVICE T scan_warp(T value) {
 }
 
 // A copy in shared memory, where a scattered read costs no sector. The whole block must call it.
-DEVICE Summary stage(Summary summary) {
-  __shared__ u32 staged[Summary::MAX_WORDS];
+DEVICE Summary stage(Staged summary) {
+  extern __shared__ u32 staged[];
 #pragma unroll 1
   for (int w = threadIdx.x; w < summary.words; w += BLOCK) staged[w] = summary.bits[w];
   __syncthreads();
@@ -64,9 +154,8 @@ class SumReducer {
  public:
   DEVICE explicit SumReducer(i64* total) : total_(total) {}
   DEVICE ~SumReducer() {
-    if (!__any_sync(ALL_LANES, sum_ != 0)) return;
-    const i64 sum = reduce_warp(sum_, [](i64 a, i64 b) { return a + b; });
-    if (lane() == 0) fetch_add(total_, sum);
+    reduce_block(
+        sum_, 0, [](i64 a, i64 b) { return a + b; }, [&](i64 sum) { fetch_add(total_, sum); });
   }
   DEVICE void add(i64 amount) { sum_ += amount; }
 
@@ -77,16 +166,18 @@ class SumReducer {
 
 class MaxReducer {
  public:
-  DEVICE explicit MaxReducer(i64* result) : result_(result), best_(load(result)) {}
+  DEVICE explicit MaxReducer(i64* result) : result_(result) {}
   DEVICE ~MaxReducer() {
-    const i64 best = reduce_warp(best_, [](i64 a, i64 b) { return maximum(a, b); });
-    if (lane() == 0) atomic_max(result_, best);
+    reduce_block(
+        best_, LOWEST, [](i64 a, i64 b) { return maximum(a, b); },
+        [&](i64 best) { atomic_max(result_, best); });
   }
   DEVICE void offer(i64 value) { best_ = maximum(best_, value); }
 
  private:
+  static constexpr i64 LOWEST = i64(u64(1) << 63);
   i64* result_;
-  i64 best_;
+  i64 best_ = LOWEST;
 };
 
 // Sets the bit of a vertex from within the rule for that vertex's own row. Says if it was clear.
@@ -108,6 +199,15 @@ template <class Body, class Hint = NoHint>
 DEVICE void for_each_index(i64 count, Body body, Hint = {}) {
 #pragma unroll 1
   for (i64 i = first_index(); i < count; i += grid_size()) body(i);
+}
+
+template <class List, class Rule>
+DEVICE void filter(i64 count, List queue, Rule rule) {
+  Appender<List> kept(queue);
+#pragma unroll 1
+  for (i64 i = first_index(); i - lane() < count; i += grid_size()) {
+    kept.push(i < count ? i64(rule(i)) : NONE);
+  }
 }
 
 template <class Test>

@@ -8,7 +8,7 @@ template <class T>
 DEVICE T load(const T* at) {
   return *static_cast<const volatile T*>(at);
 }
-// May come from L1, and so miss what other threads have written during this launch.
+// May come from L1, and so miss what other threads have written during this launch or step.
 template <class T>
 DEVICE T load_cached(const T* at) {
   return __ldca(at);

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, strategies
 from support import check_components, shape_edges, small_graphs
 
-from gpuconn._algorithms.scc import auto, giant, gpu, shrink, signatures
+from gpuconn._algorithms.scc import auto, giant, gpu, signatures, trees
 from gpuconn._io.shapes import Edges, path, uniform
 
 
@@ -18,13 +18,17 @@ def gpu_plan_on_both_devices(monkeypatch):
     edges=small_graphs(30),
     levels=strategies.sampled_from([1, 128]),
     pulls=strategies.integers(0, 2),
-    reductions=strategies.integers(0, 4),
+    reductions=strategies.integers(1, 4),
+    exits=strategies.sampled_from([0, 6]),
     sweeps=strategies.sampled_from([1, 3, 500]),
 )
-def test_any_phase_may_give_up(edges, levels, pulls, reductions, sweeps, device, monkeypatch):
+def test_any_phase_may_give_up(
+    edges, levels, pulls, reductions, exits, sweeps, device, monkeypatch
+):
     monkeypatch.setattr(giant, "_MAX_LEVELS", levels)
     monkeypatch.setattr(giant, "_MAX_PULL_SWEEPS", pulls)
-    monkeypatch.setattr(shrink, "_MAX_REDUCTIONS", reductions)
+    monkeypatch.setattr(trees, "_MAX_REDUCTIONS", reductions)
+    monkeypatch.setattr(trees, "_MAX_EXITS_PER_VERTEX", exits)
     monkeypatch.setattr(signatures, "_MAX_SWEEPS", sweeps)
     check_components(edges, "strong", "auto", device)
 

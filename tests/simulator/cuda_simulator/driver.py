@@ -22,7 +22,7 @@ CARD = {"name": b"simulated", "major": 8, "minor": 0, "multiProcessorCount": 100
 CARD |= {"maxThreadsPerMultiProcessor": 2048, "sharedMemPerMultiprocessor": 164 << 10}
 CARD |= {"maxThreadsPerBlock": 1024, "warpSize": 32, "totalGlobalMem": memory.CAPACITY}
 CARD |= {"cooperativeLaunch": 1}
-VERSIONS = {"driver": 13000}
+VERSIONS = {"driver": 13000, "runtime": 13000}
 contexts = set()  # The GPUs that have been made current, or worked on.
 _ATTRIBUTES = {  # By their numbers in cudaDeviceAttr.
     1: "maxThreadsPerBlock",
@@ -32,7 +32,13 @@ _ATTRIBUTES = {  # By their numbers in cudaDeviceAttr.
     75: "major",
     76: "minor",
 }
-_NO_MEMORY, _INVALID_DEVICE, _INVALID_HANDLE, _GRID_TOO_LARGE, _NOT_SUPPORTED = 2, 101, 400, 720, 801
+_NO_MEMORY, _INVALID_DEVICE, _INVALID_HANDLE, _GRID_TOO_LARGE, _NOT_SUPPORTED = (
+    2,
+    101,
+    400,
+    720,
+    801,
+)
 _SECTOR_BYTES = 32
 
 _thread = threading.local()
@@ -107,7 +113,7 @@ class Runtime:
         return VERSIONS["driver"]
 
     def runtimeGetVersion():
-        return 13000
+        return VERSIONS["runtime"]
 
     def getDeviceProperties(device):
         return dict(CARD)

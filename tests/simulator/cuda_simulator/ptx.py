@@ -62,6 +62,15 @@ def _variables(text, space):
     return table, end + -end % 8
 
 
+def _unshadowed(body):
+    """Renames the predicates that a scope declares, since they may hide the kernel's own."""
+
+    def rename(scope):
+        return re.sub(r"%p(\d+)\b", r"%scoped\1", scope[0])
+
+    return re.sub(r"\{\s*\.reg\s+\.pred\s+%p\d+;[^}]*\}", rename, body)
+
+
 class Entry:
     """One kernel, ready to run."""
 
@@ -77,8 +86,9 @@ class Entry:
         for name in re.findall(r"^\.extern \.shared .* ([\w$]+)\[\]", ptx, re.MULTILINE):
             self._shared[name] = (self.shared_bytes, 0)  # The launch gives its size.
         self._predicates, self._labels = {}, {}
-        self._predicate_names = set(re.findall(r"\.reg\s+\.pred\s+(%?\w+);", found[3]))
-        blocks = self._parse(found[3], ptx.count("\n", 0, found.start(3)) + 1)
+        body = _unshadowed(found[3])
+        self._predicate_names = set(re.findall(r"\.reg\s+\.pred\s+(%?\w+);", body))
+        blocks = self._parse(body, ptx.count("\n", 0, found.start(3)) + 1)
         self._encode(lay_out(order_blocks(blocks)))
 
     def _parse(self, body, first_line):
@@ -182,6 +192,8 @@ class Entry:
             )
         if words[0] == "bra":
             return make("BRA", offset=self._labels.setdefault(texts[0], Block()))
+        if words[0] == "nanosleep":
+            return make("NOP")
         if words[0] in ("membar", "fence"):
             return make("NOP" if "cta" in words else "FENCE")
         if stem in ("bar.sync", "barrier.sync") and len(texts) == 1:

@@ -307,9 +307,9 @@ class Launch {
       if (in.op == ST) {
         region.write<T>(address, T(b[l]));
       } else {
-        old = is_cached ? warp.block->cache.read<T>(region, address,
-                                                    random_() % LOADS_PER_EVICTION == 0)
-                        : region.read<T>(address);
+        old = is_cached
+                  ? warp.block->cache.read<T>(region, address, random_() % LOADS_PER_EVICTION == 0)
+                  : region.read<T>(address);
         if (in.op == ATOM) region.write<T>(address, T(combine(in, old, b[l], c[l])));
         d[l] = in.is_signed ? extend(old, 8 * sizeof(T)) & keep : old;
       }
