@@ -19,7 +19,7 @@ from gpuconn._algorithms import PROBLEMS
 from gpuconn._devices import Run
 from gpuconn._devices.choice import gpu
 from gpuconn._devices.compiler import Compiler
-from gpuconn._devices.signatures import KERNEL_DIR, Kernel
+from gpuconn._devices.signatures import Kernel
 from gpuconn._devices.threads import thread_count
 from gpuconn._io.shapes import SHAPES, WIDE
 
@@ -169,12 +169,10 @@ def _host_overheads() -> list[Row]:
     with mock.patch.dict(os.environ, CUPY_COMPILE_WITH_PTX="0", CUPY_CACHE_DIR=os.devnull):
         image = Compiler(cupy, device.architecture).image
         for connection, most in _MAX_COMPILE_SECONDS.items():
-            paths = [KERNEL_DIR / file for file in PROBLEMS[connection].kernel_files]
+            units = PROBLEMS[connection].units
             with ThreadPoolExecutor(thread_count()) as pool:
-                seconds = (
-                    once(functools.partial(image, KERNEL_DIR / "primitives/validate.cu"))[1] / 1e3
-                )
-                seconds += once(lambda: list(pool.map(image, paths)))[1] / 1e3  # noqa: B023
+                seconds = once(functools.partial(image, ("primitives/validate.cu",)))[1] / 1e3
+                seconds += once(lambda: list(pool.map(image, units)))[1] / 1e3  # noqa: B023
             rows.append(
                 {"step": f"compiling for {connection}, s", "time": seconds}
                 | target(seconds, most=most)

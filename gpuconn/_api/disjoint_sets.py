@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._devices import CPU, MAX_VERTICES, Array, Device, Run
-from .._devices.arrays import common_device
+from .._devices.arrays import common_device, move
 from .._devices.choice import on_device
 from .._primitives import labels, union_find, validate
 from . import pickling

@@ -15,7 +15,7 @@ from .._devices import CPU, Run
 from .._devices.arrays import move
 from .._devices.choice import named
 from .._devices.cuda import CudaDevice
-from .._primitives import pairs
+from .._primitives import bitmaps, labels, pairs, reachability
 from . import known_graphs
 from .known_graphs import Known
 from .verify import canonical
@@ -89,6 +89,16 @@ def _inputs(known: Known, device: str) -> Iterator[Check]:
             )
             return canonical(run.fetch(pivots))
 
+    def by_bitmaps() -> Any:
+        """As MPI ranks search."""
+        with Run(named(device)) as run:
+            graph, found = _graph(known, device)._edges.stored, bitmaps.empty_bitmap(run, known.n)
+            every = bitmaps.of_ids(run, labels.identity(run, known.n), known.n).bits
+            reachability.push(
+                run, graph, every, bitmaps.empty_bitmap(run, known.n), found, run.counters()
+            )
+            return bitmaps.members(run, bitmaps.ranked(run, found))
+
     def by_clusters() -> bool:
         left, right = known.edges.T
         pairs = cluster_pairs({"left": left, "right": right}, device=device)
@@ -107,6 +117,7 @@ def _inputs(known: Known, device: str) -> Iterator[Check]:
     yield "csr", by_csr, degrees.cumsum()
     yield "disjoint sets", by_disjoint_sets, known.weak
     yield "clusters", by_clusters, True
+    yield "a level in bitmaps", by_bitmaps, np.unique(known.edges[:, 1])
     yield "finish on the host", by_host, known.strong
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from numpy.typing import DTypeLike, NDArray
 
+from .compiler import Unit
 from .signatures import Kernel
 
 Array: TypeAlias = Any  # A NumPy array on the CPU, and a CuPy array on a GPU.
@@ -96,8 +97,8 @@ class Device(ABC):
         """Make this the current device. All the calls below need that."""
 
     @abstractmethod
-    def prepare(self, files: Iterable[str]) -> None:
-        """Compile these kernel files side by side. Any other is compiled when first needed."""
+    def prepare(self, units: Iterable[Unit]) -> None:
+        """Compile these side by side. Any other kernel file is compiled when first needed."""
 
     @abstractmethod
     def empty(self, count: int, dtype: DTypeLike) -> Array: ...

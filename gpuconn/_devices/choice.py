@@ -58,15 +58,15 @@ def named(name: str | None, home: Device = CPU) -> Device:
 
 def _prepared(device: Device, problem: Problem) -> Device:
     with device.activate():
-        device.prepare(problem.kernel_files)
+        device.prepare(problem.units)
     return device
 
 
 def _seconds_to_start(problem: Problem) -> float:
     """For the current GPU. This imports nothing, and starts nothing."""
     if warm := _opened and _opened.get(load_cupy().cuda.runtime.getDevice()):
-        return pricing.compile_seconds(warm.count_uncompiled(problem.kernel_files))
-    uncompiled = sum(not may_be_cached(file) for file in problem.kernel_files)
+        return pricing.compile_seconds(warm.count_uncompiled(problem.units))
+    uncompiled = sum(not may_be_cached(unit) for unit in problem.units)
     importing = 0 if "cupy" in sys.modules else pricing.IMPORT_SECONDS
     return importing + pricing.CONTEXT_SECONDS + pricing.compile_seconds(uncompiled)
 

@@ -1,4 +1,4 @@
-"""Compiles a kernel file for a GPU with NVRTC, and keeps the result on disk where it can."""
+"""Compiles kernel files for a GPU with NVRTC, and keeps the result on disk where it can."""
 
 import contextlib
 import functools
@@ -8,9 +8,12 @@ import re
 import tempfile
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeAlias
 
 from .signatures import KERNEL_DIR
+
+# Kernel files that are compiled as one, since NVRTC takes longer to start than a small file takes.
+Unit: TypeAlias = tuple[str, ...]
 
 BLOCK_THREADS = 256
 OPTIONS = ("--std=c++17", f"-DBLOCK_THREADS={BLOCK_THREADS}")
@@ -19,8 +22,8 @@ _DIGEST_BYTES = 32
 
 
 @functools.cache
-def source_of(path: Path) -> str:
-    """A kernel file with its headers inlined, so that the cache's key covers them."""
+def source_of(unit: Unit) -> str:
+    """The kernel files with their headers inlined, so that the cache's key covers them."""
     seen: set[str] = set()
 
     def inline(match: re.Match[str]) -> str:
@@ -32,7 +35,7 @@ def source_of(path: Path) -> str:
     def expand(file: Path) -> str:
         return _INCLUDE.sub(inline, file.read_text("utf-8").replace("#pragma once", ""))
 
-    return expand(path)
+    return "".join(expand(KERNEL_DIR / file) for file in unit)
 
 
 def cache_folder() -> Path:
@@ -40,10 +43,14 @@ def cache_folder() -> Path:
     return Path(os.environ.get("CUPY_CACHE_DIR") or os.path.expanduser("~/.cupy/kernel_cache"))
 
 
-def may_be_cached(file: str) -> bool:
-    """Whether a kernel file has been compiled here before, for whichever card and version."""
+def _cache_prefix(unit: Unit) -> str:
+    return "gpuconn-" + "+".join(Path(file).stem for file in unit)
+
+
+def may_be_cached(unit: Unit) -> bool:
+    """Whether a unit has been compiled here before, for whichever card and version."""
     with contextlib.suppress(OSError):
-        return any(cache_folder().glob(f"gpuconn-{Path(file).stem}-*"))
+        return any(cache_folder().glob(f"{_cache_prefix(unit)}-*"))
     return False
 
 
@@ -82,17 +89,17 @@ class Compiler:
         wants_ptx = os.environ.get("CUPY_COMPILE_WITH_PTX") == "1" or architecture not in known
         self._target = f"{'compute' if wants_ptx else 'sm'}_{self._architecture}"
 
-    def is_cached(self, path: Path) -> bool:
-        return os.path.exists(self._cached_at(path))
+    def is_cached(self, unit: Unit) -> bool:
+        return os.path.exists(self._cached_at(unit))
 
-    def image(self, path: Path) -> bytes:
+    def image(self, unit: Unit) -> bytes:
         """What the driver can load."""
-        cached = self._cached_at(path)
+        cached = self._cached_at(unit)
         with contextlib.suppress(OSError):
             stored = cached.read_bytes()
             if hashlib.sha256(stored[_DIGEST_BYTES:]).digest() == stored[:_DIGEST_BYTES]:
                 return stored[_DIGEST_BYTES:]
-        image = self._compile(source_of(path))
+        image = self._compile(source_of(unit))
         with contextlib.suppress(OSError):  # Without a cache, each process compiles for itself.
             cached.parent.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(dir=cached.parent) as folder:
@@ -100,13 +107,14 @@ class Compiler:
                 Path(folder, "draft").replace(cached)
         return image
 
-    def _cached_at(self, path: Path) -> Path:
-        key = repr((source_of(path), OPTIONS, self._target, self._nvrtc_version))
-        return cache_folder() / f"gpuconn-{path.stem}-{hashlib.sha256(key.encode()).hexdigest()}"
+    def _cached_at(self, unit: Unit) -> Path:
+        key = repr((source_of(unit), OPTIONS, self._target, self._nvrtc_version))
+        return cache_folder() / f"{_cache_prefix(unit)}-{hashlib.sha256(key.encode()).hexdigest()}"
 
     def _compile(self, source: str) -> bytes:
         if self._has_bindings:
-            return compile_with_nvrtc(source, self._target)[0]
+            lean = ["--minimal"] if self._nvrtc_version >= (13, 0) else []  # It starts sooner.
+            return compile_with_nvrtc(source, self._target, *lean)[0]
         # A CuPy that was installed apart from our extras may come without cuda-python.
         compile_by_cupy = self._cupy.cuda.compiler.compile_using_nvrtc
         return compile_by_cupy(source, OPTIONS, str(self._architecture), cache_in_memory=True)[0]

@@ -9,6 +9,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from . import _host
 from .base import WHOLE, Array, Device, Loop
+from .compiler import Unit
 from .signatures import Kernel, kernel
 from .threads import thread_count
 
@@ -34,7 +35,7 @@ class CpuDevice(Device):
     def activate(self) -> AbstractContextManager[Any]:
         return _ALWAYS_CURRENT
 
-    def prepare(self, files: Iterable[str]) -> None:
+    def prepare(self, units: Iterable[Unit]) -> None:
         """The extension module holds them all."""
 
     def empty(self, count: int, dtype: DTypeLike) -> Array:

@@ -7,7 +7,6 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,10 +14,10 @@ from numpy.typing import DTypeLike, NDArray
 
 from . import _host
 from .base import PLAN_ONLY, STEP_ONLY, WHOLE, Array, Device, Loop
-from .compiler import BLOCK_THREADS, Compiler
+from .compiler import BLOCK_THREADS, Compiler, Unit
 from .cpu import CPU
 from .driver import check_nvrtc, load_cupy
-from .signatures import KERNEL_DIR, Kernel, kernel
+from .signatures import Kernel, kernel
 from .threads import thread_count
 
 # By the major version of NVRTC.
@@ -67,11 +66,11 @@ class CudaDevice(Device):
                 f"{major} gpuconn needs {oldest / 10} or later"
             )
         self._compiler = Compiler(cupy, architecture)
-        self._modules: dict[Path, Any] = {}
+        self._modules: dict[str, Any] = {}
         self._functions: dict[str, _Function] = {}
         self._loading = threading.Lock()
         with self.activate():
-            self.prepare(["primitives/validate.cu"])  # Shows that kernels compile and load.
+            self.prepare([("primitives/validate.cu",)])  # Shows that kernels compile and load.
 
     @contextmanager
     def activate(self) -> Iterator[None]:
@@ -92,20 +91,23 @@ class CudaDevice(Device):
                 if goes_back:
                     cuda.runtime.setDevice(earlier)
 
-    def count_uncompiled(self, files: Iterable[str]) -> int:
-        paths = (KERNEL_DIR / file for file in files)
-        return sum(p not in self._modules and not self._compiler.is_cached(p) for p in paths)
+    def _unloaded(self, units: Iterable[Unit]) -> list[Unit]:
+        return [unit for unit in units if not self._modules.keys() >= set(unit)]
 
-    def prepare(self, files: Iterable[str]) -> None:
+    def count_uncompiled(self, units: Iterable[Unit]) -> int:
+        return sum(not self._compiler.is_cached(unit) for unit in self._unloaded(units))
+
+    def prepare(self, units: Iterable[Unit]) -> None:
         with self._loading:
-            paths = [path for file in files if (path := KERNEL_DIR / file) not in self._modules]
-            if not paths:
+            if not (missing := self._unloaded(units)):
                 return
             with ThreadPoolExecutor(thread_count()) as pool:
-                for path, image in zip(paths, pool.map(self._compiler.image, paths), strict=True):
+                for unit, image in zip(
+                    missing, pool.map(self._compiler.image, missing), strict=True
+                ):
                     module = self.xp.cuda.Module()
                     module.load(image)
-                    self._modules[path] = module
+                    self._modules = dict.fromkeys(unit, module) | self._modules
 
     @property
     def loops_on_device(self) -> bool:
@@ -202,8 +204,8 @@ class CudaDevice(Device):
         return tuple(values)
 
     def _load(self, kernel: Kernel) -> _Function:
-        self.prepare([str(kernel.path)])
-        call = self._modules[kernel.path].get_function(kernel.name)
+        self.prepare([(kernel.file,)])
+        call = self._modules[kernel.file].get_function(kernel.name)
         occupancy = self.xp.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor
 
         @functools.cache

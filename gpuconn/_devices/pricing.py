@@ -7,11 +7,12 @@ since nobody has timed a card yet.
 import math
 from typing import NamedTuple
 
+from .compiler import Unit
 from .threads import thread_count
 
 IMPORT_SECONDS = 0.45  # For CuPy.
 CONTEXT_SECONDS = 0.3
-_COMPILE_SECONDS_PER_FILE = 0.2
+_COMPILE_SECONDS_PER_UNIT = 0.3
 _GPU_CALL_SECONDS = 0.002  # For the launches and reads of one call.
 _UPLOADED_ITEMS_PER_SECOND = 2e9
 _GPU_SPEED_IN_THREADS = 50
@@ -22,11 +23,11 @@ class Problem(NamedTuple):
     """The defaults are for building a graph, when nothing is known of what it is for."""
 
     items_per_second: float = 1e8  # Vertices plus edges, on one thread of the CPU.
-    kernel_files: tuple[str, ...] = ()  # What a GPU needs, with the slowest to compile first.
+    units: tuple[Unit, ...] = ()  # What a GPU needs, with the slowest to compile first.
 
 
-def compile_seconds(file_count: int) -> float:
-    return _COMPILE_SECONDS_PER_FILE * math.ceil(file_count / thread_count())
+def compile_seconds(unit_count: int) -> float:
+    return _COMPILE_SECONDS_PER_UNIT * math.ceil(unit_count / thread_count())
 
 
 def seconds_saved(problem: Problem, work: int) -> float:

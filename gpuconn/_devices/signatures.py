@@ -44,6 +44,10 @@ class Kernel(NamedTuple):
     parameters: tuple[Parameter, ...]
     is_serial: bool
 
+    @property
+    def file(self) -> str:
+        return self.path.relative_to(KERNEL_DIR).as_posix()
+
 
 def _parse(declaration: str) -> Parameter:
     type_name, name = declaration.strip().rsplit(maxsplit=1)

@@ -29,8 +29,9 @@ struct Reduction {
 // to exit_ends[k + 1]. One whose exits do not fit is left undone.
 extern "C" __global__ void reduce_trees(Loop loop, i64 n, i64* edges, i64* spare, i64 count,
                                         i64 max_reductions, int* parent, int* root, i64* exits,
-                                        i64 exit_room, i64* exit_ends, int* tree, int* scratch,
-                                        int* live, int* candidates) {
+                                        i64 exit_room, i64* exit_ends, int* workspace) {
+  int *const tree = workspace, *const scratch = tree + n;
+  int *const live = scratch + n, *const candidates = live + minimum(n, count);
   Reduction& state = loop.state<Reduction>();
   const auto plan = [&]() -> i64 {
     switch (state.stage++) {

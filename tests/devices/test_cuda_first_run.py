@@ -36,7 +36,7 @@ def test_every_kernel_compiles_without_spilling(path, which, cupy):
     target = f"sm_{oldest if which == 'oldest' else newest}"
     # NVRTC's own cache would leave out the log.
     options = ("--ptxas-options=-v", "--no-cache")
-    cubin, log = compiler.compile_with_nvrtc(compiler.source_of(path), target, *options)
+    cubin, log = compiler.compile_with_nvrtc(compiler.source_of((str(path),)), target, *options)
     assert cubin.startswith(b"\x7fELF")
     frames = re.findall(r"(\d+) bytes stack frame, (\d+) bytes spill stores", log)
     assert frames == [("0", "0")] * path.read_text().count("__global__")
@@ -68,7 +68,10 @@ def test_the_self_check_reports_versions_and_each_failure(fresh_gpu, monkeypatch
         "simulated",
         "8.0",
     )
-    assert report["devices"][1]["failed"] == ["bridges, on wheels: wrong answer"]
+    assert report["devices"][1]["failed"] == [
+        "bridges, on wheels: wrong answer",
+        "bridges, on wheels, without cooperative launch: wrong answer",
+    ]
     assert report["versions"]["driver"] == "for CUDA 13.0"
     assert report["versions"].keys() >= {"gpuconn", "cupy", "nvrtc", "python"}
 
@@ -86,8 +89,8 @@ def test_a_call_compiles_together_just_the_files_that_it_needs(connection, solve
     graphs = [shape_edges(shape, 4000).graph().to("cuda") for shape in ("rmat", "mesh")]
     with simulator.count() as counts:
         list(map(solve, graphs))
-    paths = {signatures.kernel(kernel.name).path for kernel in counts.kernels}
-    assert paths == {KERNEL_DIR / file for file in PROBLEMS[connection].kernel_files}
+    files = {signatures.kernel(kernel.name).file for kernel in counts.kernels}
+    assert files == {file for unit in PROBLEMS[connection].units for file in unit}
 
 
 def test_auto_counts_a_compile_that_is_not_cached(fresh_gpu, monkeypatch, tmp_path):

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-
 # A grid barrier on the word b[0], for one use.
 BARRIER = """__syncthreads();
     if (t == 0) {
@@ -191,7 +190,7 @@ def test_stale_loads_expose_a_kernel_that_trusts_its_cache(fence, cupy, simulato
     """Each block has looked at a[0], waits for the flag b[0], and then assumes that a[0] is new."""
     body = f"""if (t > 0) return;
         const int before = __ldca(a);
-        if (atomicAdd(b + 32, 1) == gridDim.x - 1) {{ a[0] = 7; __threadfence(); atomicExch(b, 1); }}
+        if (atomicAdd(b + 32, 1) == gridDim.x - 1) a[0] = 7, __threadfence(), atomicExch(b, 1);
         while (*(volatile int*)b == 0) {{}}
         {fence}
         a[32 + blockIdx.x] = __ldca(a) + before;"""

@@ -9,7 +9,7 @@ from .giant import Giant
 
 @dataclass
 class EdgeList:
-    """Pairs of vertices below n. Each phase replaces `edges`, so that no longer list stays alive."""
+    """Pairs of vertices below n. Each phase replaces `edges`, which frees the longer list."""
 
     n: int
     edges: Array

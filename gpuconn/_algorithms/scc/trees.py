@@ -27,9 +27,9 @@ def reduce_trees(run: Run, rest: EdgeList) -> Trees:
     parent, root = run.empty(n), run.empty(n)
     exits = run.empty(min(2 * count, _MAX_EXITS_PER_VERTEX * n), np.int64)
     exit_ends = run.counters(_MAX_REDUCTIONS + 1)
-    scratch = (run.empty(size) for size in (n, n, min(n, count), min(n, count)))
+    workspace = run.empty(2 * n + 2 * min(n, count))
     state = (n, *lists, count, _MAX_REDUCTIONS, parent, root, exits, exits.size, exit_ends)
-    reductions, left, *_ = run.loop("reduce_trees", "shrink", n + 2 * count, *state, *scratch)
+    reductions, left, *_ = run.loop("reduce_trees", "shrink", n + 2 * count, *state, workspace)
     rest.edges = lists[reductions % 2][:left]
     return Trees(reductions, parent, root, exits, exit_ends)
 
