@@ -9,7 +9,7 @@ import click
 
 from gpuconn._io.shapes import SHAPES
 
-from . import counts, figures, ranks, reading, real, scale, speed, tables, threads
+from . import cores, counts, figures, ranks, reading, real, scale, speed, tables, threads
 from .report import Settings, machine, save, table
 
 _NOT_A_GRAPH = re.compile(r"\.|(credits|expected|readme|licen[cs]e)\b", re.IGNORECASE)
@@ -21,6 +21,7 @@ SUITES = {
     "small": speed.run_small,
     "memory": scale.run_memory,
     "threads": threads.run,
+    "cores": cores.run,
     "growth": scale.run_growth,
     "tables": tables.run,
     "reading": reading.run,
@@ -33,7 +34,7 @@ SUITES = {
     "figures": figures.run,
     "huge": scale.run_huge,
 }
-_READ_PROC = ("memory", "threads", "reading", "ranks", "commands")
+_READ_PROC = ("memory", "threads", "cores", "reading", "ranks", "commands")
 
 
 @click.command()

@@ -27,7 +27,7 @@ from .estimate import ranked_kernels
 from .hard_shapes import HARD
 from .report import Row, Settings, target
 from .scale import allowed_bytes_a_vertex
-from .timing import as_matrix, in_turn, once, read_matrix, shape_graph, undirected
+from .timing import Call, as_matrix, in_turn, once, read_matrix, shape_graph, undirected
 
 _SIMULATOR = Path(__file__).resolve().parents[1] / "tests" / "simulator"
 BUDGETS = {
@@ -148,7 +148,7 @@ def _host_overheads() -> list[Row]:
         loops[kernel.name] = (kernel, *arguments)
         return launch_loop(kernel, *arguments)
 
-    launch_loop, loops = device.launch_loop, {}
+    launch_loop, loops = device.launch_loop, dict[str, Any]()
     with (
         mock.patch.object(Run, "launch", record),
         mock.patch.object(device, "launch_loop", record_loop),
@@ -157,7 +157,7 @@ def _host_overheads() -> list[Row]:
         gpuconn.biconnected_components(graph)
     stubs = {k: f._replace(call=lambda *_, **__: None) for k, f in device._functions.items()}
     with mock.patch.object(device, "_functions", stubs), Run(device) as run:
-        calls = [
+        calls: list[Call] = [
             functools.partial(run.launch, name, *arguments) for name, arguments in launches.items()
         ]
         calls += [functools.partial(device.launch_loop, *arguments) for arguments in loops.values()]

@@ -31,6 +31,15 @@ def igraph_undirected(symmetric: Any) -> tuple[Any, Any]:
     return _igraph(symmetric, directed=False)
 
 
+def rustworkx_graph(matrix: Any) -> Any:
+    import rustworkx
+
+    graph, entries = rustworkx.PyDiGraph(), matrix.tocoo()
+    graph.add_nodes_from(range(matrix.shape[0]))
+    graph.extend_from_edge_list(list(zip(entries.row.tolist(), entries.col.tolist(), strict=True)))
+    return graph
+
+
 def other_component_times(matrix: Any, labels: dict[str, Any]) -> dict[str, Row]:
     """For "strong" and "weak", one run of each peer that no target is stated against."""
     import igraph
@@ -62,6 +71,14 @@ def other_component_times(matrix: Any, labels: dict[str, Any]) -> dict[str, Row]
                 found.numberOfComponents(),
                 f"{problem}, against NetworKit",
             )
+    if _is_installed("rustworkx"):
+        import rustworkx
+
+        digraph = rustworkx_graph(matrix)
+        for problem in rows:
+            find = getattr(rustworkx, f"{problem}ly_connected_components")
+            found, rows[problem]["rustworkx ms"] = once(partial(find, digraph))
+            require_equal(labels[problem].max() + 1, len(found), f"{problem}, against rustworkx")
     return rows
 
 

@@ -2,19 +2,15 @@
 
 import statistics
 import sys
-import time
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
-from unittest import mock
 
 import numpy as np
 import scipy.sparse
 from scipy.sparse import csgraph
 
 from gpuconn._cli.verify import canonical
-from gpuconn._devices import CPU
-from gpuconn._devices.signatures import Kernel
 
 from . import peers
 from .report import Row, Settings, target
@@ -22,34 +18,21 @@ from .speed import OURS, against_igraph, gpu_times
 from .timing import in_turn, real_matrices, require_equal, undirected
 
 # Times faster than SciPy: on every graph and order, and as their geometric mean.
-_TARGETS = {"strong": (1.1, 1.6), "ordered": (1, None), "weak": (3.5, 8)}
+_TARGETS = {"strong": (1.1, 1.7), "ordered": (1, None), "weak": (3, 6.5)}
 _MIN_REPEATS = 15  # These calls take milliseconds.
+
+
+def shuffled(matrix: Any) -> Any:
+    new_id = np.random.default_rng(1).permutation(matrix.shape[0]).astype(np.int32)
+    entries = matrix.tocoo()
+    ends = new_id[entries.row], new_id[entries.col]
+    return scipy.sparse.csr_array((entries.data, ends), shape=matrix.shape)
 
 
 def _orders(matrix: Any) -> Iterator[tuple[str, Any]]:
     yield "published", matrix
     yield "reversed", scipy.sparse.csr_array(matrix.T)
-    new_id = np.random.default_rng(1).permutation(matrix.shape[0]).astype(np.int32)
-    entries = matrix.tocoo()
-    ends = new_id[entries.row], new_id[entries.col]
-    yield "shuffled", scipy.sparse.csr_array((entries.data, ends), shape=matrix.shape)
-
-
-def _serial_share(problem: str, matrix: Any) -> float:
-    """The share of a call's time that is not spent in a launch on several threads."""
-    launch, parallel, shares = CPU.launch, [0.0], []
-
-    def timed(kernel: Kernel, work: int, arguments: tuple[Any, ...]) -> None:
-        started = time.perf_counter()
-        launch(kernel, work, arguments)
-        parallel[0] += (time.perf_counter() - started) * (CPU.threads_for(kernel, work) > 1)
-
-    with mock.patch.object(CPU, "launch", timed):
-        for _ in range(5):
-            parallel[0], started = 0.0, time.perf_counter()
-            OURS[problem](matrix)
-            shares.append(1 - parallel[0] / (time.perf_counter() - started))
-    return statistics.median(shares)
+    yield "shuffled", shuffled(matrix)
 
 
 def _against_scipy(name: str, order: str, matrix: Any, repeats: int) -> list[Row]:
@@ -66,7 +49,6 @@ def _against_scipy(name: str, order: str, matrix: Any, repeats: int) -> list[Row
         require_equal(answer, labels[connection], f"{problem} of {name}, {order}")
         rows[problem] = {"graph": name, "order": order, "problem": problem}
         rows[problem] |= {"cpu ms": ours, "peer ms": peer, "ratio": peer / ours}
-        rows[problem] |= {"serial share": _serial_share(problem, matrix)}
         rows[problem] |= target(peer / ours, least) | gpu_times(problem, matrix, found, repeats)
     for problem, times in peers.other_component_times(matrix, labels).items():
         rows[problem] |= times

@@ -15,7 +15,17 @@ from gpuconn._devices.limits import cpu_model
 from gpuconn._devices.threads import thread_count
 
 Row = dict[str, Any]
-_PACKAGES = ("gpuconn", "numpy", "scipy", "igraph", "networkit", "pandas", "pyarrow", "mpi4py")
+_PACKAGES = (
+    "gpuconn",
+    "numpy",
+    "scipy",
+    "igraph",
+    "networkit",
+    "rustworkx",
+    "pandas",
+    "pyarrow",
+    "mpi4py",
+)
 _COLOURS = ("#3572a5", "#8fb8de", "#e0a030")
 _CHARTED = {
     "strong": ("Strong components", "SciPy"),

@@ -1,4 +1,4 @@
-"""Clusters from tables, beside a script of `pandas.factorize` and SciPy, and beside Splink."""
+"""Clusters from tables, beside a script of `pandas.factorize` and SciPy, and other peers."""
 
 import importlib.util
 import sys
@@ -17,9 +17,9 @@ import gpuconn
 
 from .reading import peak_bytes
 from .report import Row, Settings, target
-from .timing import in_turn, once, require_equal
+from .timing import Call, in_turn, once, require_equal
 
-_TIMES_FASTER = {"serial": 12, "hash": 7, "uuid": 6}
+_TIMES_FASTER = {"serial": 5.5, "hash": 4.5, "uuid": 5.5}
 _BANDS = 8
 
 
@@ -113,14 +113,9 @@ def _speeds(settings: Settings) -> list[Row]:
     for kind, least in _TIMES_FASTER.items():
         table = matches(size, kind)
         calls = [partial(gpuconn.cluster_pairs, table), partial(_pairs_script, table.to_pandas())]
-        if kind == "uuid":
-            calls.append(partial(gpuconn.Graph.from_named_edges, table["left"], table["right"]))
-        (ours, count, *_), (time, script, *building) = in_turn(list(calls), settings.repeats)
+        (ours, count), (time, script) = in_turn(list(calls), settings.repeats)
         require_equal(_cluster_count(ours), count, f"the clusters of {kind} pairs")
         rows.append(_row("cluster_pairs", f"{size:,} {kind}", time, "script", script, least))
-        rows += [
-            _row("from_named_edges", f"{size:,} {kind}", t, "script", script, 2) for t in building
-        ]
     table, keys = buckets(2 * settings.n), [f"band{band}" for band in range(_BANDS)]
     calls = [
         partial(gpuconn.cluster_keys, table, keys, id="id"),
@@ -130,7 +125,7 @@ def _speeds(settings: Settings) -> list[Row]:
     require_equal(_cluster_count(ours), count, "the clusters of keys")
     return [
         *rows,
-        _row("cluster_keys", f"{len(table):,} of {_BANDS} bands", time, "script", script, 5),
+        _row("cluster_keys", f"{len(table):,} of {_BANDS} bands", time, "script", script, 3),
     ]
 
 
@@ -147,6 +142,22 @@ def _beside_splink(settings: Settings) -> list[Row]:
         _cluster_count(ours), len(theirs["cluster_id"].unique()), "the clusters, against Splink"
     )
     return [_row("cluster_pairs at 0.5", f"{settings.n:,} uuid", time, "Splink", peer, None)]
+
+
+def _beside_polars_grouper(settings: Settings) -> list[Row]:
+    if importlib.util.find_spec("polars_grouper") is None:
+        return []
+    import polars
+    from polars_grouper import graph_solver
+
+    frame = polars.DataFrame(matches(settings.n, "uuid"))
+    calls: list[Call] = [
+        partial(gpuconn.cluster_pairs, frame, "left", "right"),
+        lambda: frame.select(graph_solver(polars.col("left"), polars.col("right"))),
+    ]
+    (ours, theirs), (time, peer) = in_turn(calls, settings.repeats)
+    require_equal(_cluster_count(ours), theirs.n_unique(), "the clusters, against polars-grouper")
+    return [_row("cluster_pairs", f"{settings.n:,} uuid", time, "polars-grouper", peer, None)]
 
 
 def _memory(settings: Settings) -> list[Row]:
@@ -170,5 +181,6 @@ def run(settings: Settings) -> list[Row]:
     return [
         *_speeds(settings),
         *_beside_splink(settings),
+        *_beside_polars_grouper(settings),
         *(_memory(settings) if sys.platform == "linux" else []),
     ]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .._algorithms.scc.auto import auto
+from .._algorithms.scc.auto import auto, serial
 from .._algorithms.scc.ispan import ispan
 from .._algorithms.scc.partition import partition
 from .._algorithms.wcc.auto import components
@@ -15,13 +15,18 @@ from .._primitives.labels import Grouping
 from .graph import Graph, solve
 from .results import Components, components_of
 
-STRONG_METHODS = ("auto", "partition", "ispan")
+STRONG_METHODS = ("auto", "partition", "ispan", "tarjan")
 WEAK_METHODS = ("auto", "fastsv", "hybrid")
 
 
 def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"unknown {name} {value!r}; use one of {', '.join(map(repr, choices))}")
+
+
+def device_for(method: str, device: str | None) -> str | None:
+    """The device "auto" is the CPU, for a method that runs only there."""
+    return "cpu" if method == "tarjan" and device == "auto" else device
 
 
 def weak_grouping(run: Run, graph: Graph, method: str = "auto") -> Grouping:
@@ -32,7 +37,7 @@ def weak_grouping(run: Run, graph: Graph, method: str = "auto") -> Grouping:
         return fastsv(run, edges.stored)
     if method == "hybrid":
         return hybrid(run, edges)
-    grouping = components(run, edges.stored)
+    grouping, run.plan = components(run, edges.stored), "union-find"
     run.rounds += 1
     run.settle_rest("union-find")
     return grouping
@@ -48,7 +53,7 @@ def strong_grouping(
         return partition(run, edges, seed, sources)
     if method == "ispan":
         return ispan(run, edges, seed)
-    return auto(run, edges.stored, seed)
+    return serial(run, edges.stored) if method == "tarjan" else auto(run, edges.stored, seed)
 
 
 def strongly_connected_components(
@@ -59,6 +64,7 @@ def strongly_connected_components(
     sources: int | None = None,
     device: str | None = None,
     progress: Progress | None = None,
+    algorithm: str | None = None,
 ) -> Components:
     """The largest sets of vertices that can all reach one another.
 
@@ -67,7 +73,8 @@ def strongly_connected_components(
     Parameters
     ----------
     graph : Graph or matrix
-    method : {"auto", "partition", "ispan"}
+    method : {"auto", "partition", "ispan", "tarjan"}
+        "tarjan" is the CPU's serial search, which "auto" leaves where many threads promise more.
     seed : int, optional
         For the random choices. It can change the work done, and never the labels.
     sources : int, optional
@@ -76,6 +83,8 @@ def strongly_connected_components(
         By default, the device that holds the graph.
     progress : callable, optional
         Called as ``progress(phase, settled, total)`` between steps, with counts of vertices.
+    algorithm : str, optional
+        Another name for `method`.
 
     Examples
     --------
@@ -84,14 +93,24 @@ def strongly_connected_components(
     array([0, 0, 1], dtype=int32)
     """
     check_choice("method", method, STRONG_METHODS)
+    if algorithm is not None:
+        check_choice("algorithm", algorithm, STRONG_METHODS)
+        if method not in ("auto", algorithm):
+            raise ValueError(f"method={method!r} and algorithm={algorithm!r} differ; give only one")
+        method = algorithm
     start = 0 if seed is None else validate.whole_number(seed, "seed")
     if sources is not None:
         sources = validate.whole_number(sources, "sources")
 
     def job(run: Run, checked: Graph) -> Components:
+        if method == "tarjan" and run.device.is_gpu:
+            raise ValueError(
+                f"'tarjan' is a serial search for the CPU, and cannot run on {run.device.name}; "
+                "choose the device 'cpu', or the method 'auto'"
+            )
         return components_of(run, method, strong_grouping(run, checked, method, start, sources))
 
-    return solve(graph, device, progress, job, "strong")
+    return solve(graph, device_for(method, device), progress, job, "strong")
 
 
 def connected_components(

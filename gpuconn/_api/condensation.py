@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .._algorithms.scc.auto import topological_order
-from .._algorithms.scc.order import contract
+from .._algorithms.scc.order import contract, depths, order_by_depth
 from .._devices import CPU, Array, Progress, Run
 from .._devices.arrays import device_of, move
 from .._primitives.csr import Adjacency
@@ -64,6 +63,6 @@ def condensation(
         components = components_of(run, "auto", strong_grouping(run, checked))
         dag = contract(run, checked._edges.out_edges(run), components.labels, components.count)
         shrunk = Graph._wrap(run.device, Adjacency(dag), directed=True)
-        return Condensation(shrunk, components, topological_order(run, dag))
+        return Condensation(shrunk, components, order_by_depth(run, depths(run, dag)))
 
     return solve(graph, device, progress, job, "strong")

@@ -21,7 +21,12 @@ class Stats:
 
     Attributes
     ----------
-    method, device : str
+    method : str
+        The one that was asked for.
+    plan : str
+        What really ran. For "auto" that is "tarjan", "giant, then tarjan", "parallel" or
+        "union-find". It is None in a result from a release that did not record it.
+    device : str
     rounds : int
         Passes of the method's main loop.
     launches, host_reads : int
@@ -41,10 +46,12 @@ class Stats:
     launches: int
     host_reads: int
     settled: dict[str, int]
+    plan: str | None = None
 
 
 def stats_of(run: Run, method: str) -> Stats:
-    return Stats(method, run.device.name, run.rounds, run.launches, run.host_reads, run.settled)
+    counts = (run.rounds, run.launches, run.host_reads, run.settled)
+    return Stats(method, run.device.name, *counts, run.plan or method)
 
 
 def label_sizes(values: Array, count: int) -> Array:

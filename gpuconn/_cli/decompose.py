@@ -50,6 +50,7 @@ def _finish_sizes(job: Job, title: str, unit: str, sizes: NDArray[Any], stats: S
         largest=max(largest, default=0),
         largest_sizes=largest,
         method=stats.method,
+        plan=stats.plan,
         rounds=stats.rounds,
     )
 
@@ -92,6 +93,7 @@ def scc(**flags: Any) -> int:
         return _distributed(flags, "strong")
     if flags["rank_memory"] is not None:
         raise click.UsageError("--rank-memory needs --mpi")
+    flags["device"] = components.device_for(flags["method"], flags["device"])
     keywords = {name: flags[name] for name in ("method", "seed", "sources")}
     _decompose(flags, "strong", components.strongly_connected_components, **keywords)
     return 0

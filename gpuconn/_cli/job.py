@@ -92,6 +92,8 @@ def print_summary(
         return
     shown = {counted[0]: f"{facts['vertices']:,}", counted[1]: f"{facts['edges']:,}"} | lines
     shown |= {key: facts[key] for key in ("method", "device") if key in facts}
+    if facts.get("plan") not in (None, facts.get("method")):
+        shown["method"] += f" ({facts['plan']})"
     shown |= {
         key: f"{facts[f'{key}_seconds']:.3f} s"
         for key in ("read", "solve")

@@ -134,7 +134,14 @@ connection = click.option(
 def components(methods: tuple[str, ...]) -> Decorator:
     return _all(
         table_output,
-        click.option("--method", type=click.Choice(methods), default="auto", show_default=True),
+        click.option(
+            "--method",
+            "--algorithm",
+            "method",
+            type=click.Choice(methods),
+            default="auto",
+            show_default=True,
+        ),
         click.option(
             "--seed",
             type=click.IntRange(0),

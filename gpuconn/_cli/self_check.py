@@ -32,7 +32,8 @@ def _decompositions(known: Known, device: str, every_method: bool) -> Iterator[C
         return lambda: function(_graph(known, device), *method).labels
 
     for method in STRONG_METHODS if every_method else ["auto"]:
-        yield f"scc {method}", by(api.strongly_connected_components, method), known.strong
+        if method != "tarjan" or device == "cpu":
+            yield f"scc {method}", by(api.strongly_connected_components, method), known.strong
     for method in WEAK_METHODS if every_method else ["auto"]:
         yield f"cc {method}", by(api.connected_components, method), known.weak
     yield "2ecc", by(api.two_edge_connected_components), known.strong

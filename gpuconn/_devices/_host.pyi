@@ -1,6 +1,8 @@
+from collections.abc import Callable
 from typing import Any
 
 def launch(name: str, threads: int, slots: list[Any], /) -> None: ...
+def time_teams(function: Callable[[], object], /) -> list[tuple[int, int, int]]: ...
 def addresses(
     kernel: str,
     parameters: tuple[Any, ...],

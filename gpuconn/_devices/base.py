@@ -92,6 +92,11 @@ class Device(ABC):
     batch_items: int  # How many of a stream to take at a time.
     xp: ModuleType  # NumPy or CuPy.
 
+    @property
+    def threads(self) -> int:
+        """How many can run at once."""
+        return self.resident_threads
+
     @abstractmethod
     def activate(self) -> AbstractContextManager[Any]:
         """Make this the current device. All the calls below need that."""

@@ -16,6 +16,8 @@ from .threads import thread_count
 _MIN_WORK_PER_THREAD = 8192  # Less than this is over before another thread has arrived.
 _LOOP_BUDGET = 1 << 27  # Items that a loop takes between two reports of progress.
 _BYTES_PER_ITEM = 64  # Copying them takes about as long as an item of other work.
+_MIN_SHARED_ITEMS = 1 << 17  # NumPy fills or sums fewer sooner than the pool would.
+_SCAN_SEGMENTS = 256
 _HUGE_PAGE_BYTES = 2 << 20
 _ALWAYS_CURRENT = nullcontext()
 
@@ -49,9 +51,13 @@ class CpuDevice(Device):
         start = -raw.ctypes.data % _HUGE_PAGE_BYTES
         return raw[start : start + size].view(dtype)
 
+    @property
+    def threads(self) -> int:
+        return thread_count(self._sharers)
+
     def threads_for(self, kernel: Kernel, work: int) -> int:
         wanted = 1 if kernel.is_serial else work // _MIN_WORK_PER_THREAD
-        return min(wanted, thread_count(self._sharers)) if wanted > 1 else 1
+        return min(wanted, self.threads) if wanted > 1 else 1
 
     def launch(self, kernel: Kernel, work: int, arguments: tuple[Any, ...]) -> None:
         threads = self.threads_for(kernel, work)
@@ -62,15 +68,30 @@ class CpuDevice(Device):
         self, kernel: Kernel, work: int, words: Array, signals: int, arguments: tuple[Any, ...]
     ) -> int:
         team = self.threads_for(kernel, work)
-        loop = Loop(words, WHOLE, signals, _LOOP_BUDGET, 2 * _MIN_WORK_PER_THREAD, team)
+        loop = Loop(words, WHOLE, signals, _LOOP_BUDGET, _MIN_WORK_PER_THREAD, team)
         self.launch(kernel, 1, (loop, *arguments))
         return 1
 
     def fill(self, array: Array, value: int) -> None:
-        array.fill(value)
+        if array.size < _MIN_SHARED_ITEMS or array.itemsize < 4:
+            return array.fill(value)
+        signed = np.dtype(f"i{array.itemsize}")
+        arguments = (
+            array.view(signed),
+            array.size,
+            np.array(value, array.dtype).view(signed).item(),
+        )
+        self.launch(
+            kernel("fill_ints" if array.itemsize == 4 else "fill_longs"), array.size, arguments
+        )
 
     def accumulate(self, array: Array) -> None:
-        array.cumsum(out=array)
+        if array.size < _MIN_SHARED_ITEMS:
+            array.cumsum(out=array)
+            return
+        length = array.size // _SCAN_SEGMENTS + 1
+        arguments = (array, array.size, length, np.empty(_SCAN_SEGMENTS, np.int64))
+        self.launch(kernel("accumulate_segments"), array.size, arguments)
 
     def from_host(self, array: NDArray[Any]) -> Array:
         return array
@@ -83,7 +104,7 @@ class CpuDevice(Device):
     def copy(self, source: NDArray[Any], target: NDArray[Any]) -> None:
         """Between vectors, on all threads. Ids that become narrower are as in narrow_from_host."""
         if source.itemsize > target.itemsize:
-            wide = np.require(source, np.int64, "CA")
+            wide = np.require(source, np.int64, ["C", "A"])
             self.launch(kernel("narrow_ids"), wide.size, (wide, wide.size, target))
         elif source.dtype == target.dtype and source.flags.c_contiguous:
             arguments = (source.view(np.uint8), source.nbytes, target.view(np.uint8))

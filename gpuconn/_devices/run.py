@@ -25,6 +25,7 @@ class Run:
         self.launches = 0
         self.host_reads = 0
         self.rounds = 0
+        self.plan: str | None = None
         self.settled: dict[str, int] = {}
         self._progress = progress
         self._total = total

@@ -75,7 +75,9 @@ def _solve_all(run: Run, vertices: Ranges, edges: Vector, room: int) -> Vector:
         route, dealt = Route(team, ranks[is_dealt]), edges if is_dealt.all() else edges[:, is_dealt]
         _solve_pieces(run, vertices, [route.send(ends) for ends in dealt], leader)
         edges = edges[:, ~is_dealt]
+        team.plans += sorted({plan for plan in team.gather_objects(run.plan) if plan})
         if team.total(edges.size):
+            team.plans.append("signatures")
             edges = signatures.cut(vertices, edges, leader, salts.getrandbits(60))
     return leader
 
@@ -90,6 +92,7 @@ def strong_labels(team: Team, run: Run, share: Share, memory: int) -> Vector:
         spare // max(1, int(seen_counts.max())) if edge_counts.sum() <= room else vertices.total
     )
     giant = GiantSearch(run, share, vertices, levels) if levels > 0 else None
+    team.plans += ["ispan's giant"] if giant else []
     edges = giant.remaining_edges() if giant else share.numbered_edges(run, vertices.own())
     leader = _solve_all(run, vertices, edges, room)
     leader = np.where(leader == NONE, vertices.own(), leader)

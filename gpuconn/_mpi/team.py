@@ -55,6 +55,7 @@ class Team:
         self.ranks_on_node: int = node.size
         node.Free()
         self.rounds = self.bytes_sent = 0
+        self.plans: list[str] = []  # What the ranks have run, for the summary.
         self.span = (Fraction(self.rank, self.size), Fraction(self.rank + 1, self.size))
         self._has_failed = self._is_exchanging = False
         self._patience = patience

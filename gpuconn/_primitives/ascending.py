@@ -29,8 +29,7 @@ def _by_bitmap(
 
 
 def _renumbered(run: Run, columns: list[Array], order: Array) -> list[Array]:
-    rank = run.empty(order.size)
-    run.launch("invert_permutation", order.size, order, order.size, rank)
+    rank = labels.inverse(run, order)
     return [labels.gather(run, numbers, rank, out=numbers) for numbers in columns]
 
 

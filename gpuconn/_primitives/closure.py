@@ -10,6 +10,7 @@ class Closure(NamedTuple):
 
     size: int
     is_complete: bool
+    is_dying: bool = False
 
 
 class Patience(NamedTuple):
@@ -19,6 +20,14 @@ class Patience(NamedTuple):
     max_vertices: int = MAX_VERTICES
     min_levels: int = 0  # After these it also gives up if
     min_rate: int = 0  # a level has brought fewer vertices than this, on average.
+
+
+class Pulling(NamedTuple):
+    """When the sweeps give up."""
+
+    max_sweeps: int
+    max_full_sweeps: int  # Their cost in sweeps over all the reached rows, unless they speed up.
+    max_tail_share: int = 0  # If set, they are dying once one adds less than one part in so many.
 
 
 def by_levels(
@@ -38,9 +47,9 @@ def by_levels(
 
 
 def by_pulling(
-    run: Run, graph: Csr, reached: Array, reached_count: int, joined: Array, max_sweeps: int
+    run: Run, graph: Csr, reached: Array, reached_count: int, joined: Array, limits: Pulling
 ) -> Closure:
     """Add to `joined` the reached vertices that lead to it, with no need for a transpose."""
-    search = (graph, reached, reached_count, max_sweeps, joined)
-    size, is_complete, *_ = run.loop("pull_backward", "giant", graph.work, *search)
-    return Closure(size, bool(is_complete))
+    search = (graph, reached, reached_count, *limits, joined)
+    size, is_complete, is_dying, *_ = run.loop("pull_backward", "giant", graph.work, *search)
+    return Closure(size, bool(is_complete), bool(is_dying))

@@ -34,6 +34,12 @@ def gather(run: Run, keys: Array, table: Array, out: Array = None) -> Array:
     return values
 
 
+def inverse(run: Run, permutation: Array) -> Array:
+    places = run.empty(permutation.size)
+    run.launch("invert_permutation", places.size, permutation, places.size, places)
+    return places
+
+
 def first_positions(run: Run, keys: Array, key_count: int) -> Array:
     """Where each key first occurs, or MAX_VERTICES."""
     first = run.full(key_count, MAX_VERTICES)
@@ -62,12 +68,13 @@ def canonical(run: Run, grouping: Grouping) -> tuple[int, Array]:
     """The number of components, and their labels, written over the grouping."""
     labels = smallest_leaders(run, grouping)
     if labels.size < run.device.min_parallel_items:
-        count = run.empty(1, np.int64)
-        run.launch_serial("number_in_order", labels, labels.size, count)
-        return run.read_one(count), labels
+        counter = run.empty(1, np.int64)
+        run.launch_serial("number_in_order", labels, labels.size, counter)
+        return run.read_one(counter), labels
     leaders = leaders_of(run, labels)
-    run.launch("replace_by_rank", labels.size, labels, labels.size, leaders)
-    return bitmaps.size(run, leaders), labels
+    if 1 < (count := bitmaps.size(run, leaders)) < labels.size:  # Or each is its own rank already.
+        run.launch("replace_by_rank", labels.size, labels, labels.size, leaders)
+    return count, labels
 
 
 def sizes(run: Run, labels: Array, count: int) -> Array:

@@ -1,26 +1,17 @@
-"""Forward and backward closures in bitmaps, by push and pull sweeps that need no transpose.
+"""The levels of a forward search in bitmaps, for MPI ranks and for the CPU's wide levels.
 
-Both searches give up on a deep graph. What they have found by then is still true.
+Rows are read in the order of their ids, and bits are set without a branch.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from .._devices import Array, Csr, Run
-from . import bitmaps
+from .._devices import Array, Csr, Frontiers, Run
+from . import bitmaps, closure, frontiers
 
 _MAX_LEVELS = 64
 _MAX_THIN_FRACTION = 1 / 256  # Of the vertices, in a thin frontier.
+_MAX_OPENING_LEVELS = 16  # A search that takes longer to widen will be slow to pull back, too.
 _MAX_THIN_LEVELS = 6  # A thin frontier must double within this many levels.
-
-
-class Closure(NamedTuple):
-    """Vertices that belong for certain, and whether those are all."""
-
-    bits: Array
-    size: int
-    is_complete: bool
 
 
 def is_too_deep(sizes: list[int], n: int) -> bool:
@@ -41,23 +32,22 @@ def push(run: Run, graph: Csr, given: Array, expanded: Array, found: Array, size
 
 
 def forward(
-    run: Run,
-    graph: Csr,
-    found: Array,
-    done: Closure | None = None,
-) -> tuple[Closure, Array]:
-    """What a bitmap reaches, and a bitmap that holds every successor of those not among them.
-
-    `found` is added to, and must hold all the successors of `done` that are outside it. The
-    search stops once it has found more than `max_vertices`.
-    """
-    expanded = run.convert(done.bits, np.uint32) if done else bitmaps.empty_bitmap(run, graph.n)
-
-    sizes: list[int] = []
-    while not sizes or (sizes[-1] and not is_too_deep(sizes, graph.n)):
+    run: Run, phase: str, graph: Csr, queues: Frontiers, patience: closure.Patience, reached: Array
+) -> closure.Closure:
+    """As `closure.by_levels`, but for wide graphs, whose wide levels take no queue."""
+    wide = int(graph.n * _MAX_THIN_FRACTION)
+    start = closure.by_levels(
+        run, phase, graph, queues, closure.Patience(_MAX_OPENING_LEVELS, wide), reached
+    )
+    if start.is_complete or start.size <= wide:
+        return start
+    expanded, sizes = bitmaps.empty_bitmap(run, graph.n), [wide + 1]
+    while sizes[-1] > wide:
         counter = run.counters()
-        push(run, graph, found, expanded, found, counter)
+        push(run, graph, reached, expanded, reached, counter)
         sizes.append(run.read_one(counter))
-        run.report("giant")
-    size = sum(sizes) + (done.size if done else 0)
-    return Closure(expanded, size, sizes[-1] == 0), found
+        run.report(phase)
+    queues = frontiers.emptied(run, queues)
+    run.launch("queue_unexpanded", graph.n, reached, expanded, graph.n, queues)
+    end = closure.by_levels(run, phase, graph, queues, patience._replace(min_rate=0), reached)
+    return closure.Closure(sum(sizes[1:]) + end.size, end.is_complete)

@@ -86,7 +86,7 @@ def _bad_id(name: str, given: Array, fault: int, n: int | None, start: int = 0) 
 
 
 def checked_ids(run: Run, n: int | None, start: int = 0, **given: Array) -> list[Array]:
-    """Each vector as int32 on the run's device, with every id below n. Without n, any id that fits will do.
+    """Each vector as int32 on the run's device, with every id below n, if that is given.
 
     `start` is where the vectors begin in the caller's own, for the message.
     """

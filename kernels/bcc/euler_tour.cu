@@ -1,4 +1,4 @@
-// Roots a forest on the GPU by an Euler tour, and takes minima and maxima over its subtrees.
+// Roots a forest in parallel by an Euler tour, and takes minima and maxima over its subtrees.
 //
 // Vertex v owns the arcs 2v and 2v + 1, the two directions of the forest edge stored at v. A root
 // owns an edge from a virtual vertex n instead, which makes one tour of the whole forest.

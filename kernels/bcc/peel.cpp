@@ -1,5 +1,5 @@
 // Roots a spanning forest on the CPU, and gathers low and high over its subtrees, by peeling its
-// leaves one by one. A GPU ranks an Euler tour instead.
+// leaves one by one. A GPU, or a CPU with many threads, ranks an Euler tour instead.
 #include "bcc/forest.cuh"
 #include "operators/operators.cuh"
 

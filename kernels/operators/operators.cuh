@@ -5,13 +5,13 @@
 //       body(i) for each i below count
 //   find_first(count, result, test)
 //       raises *result to count - i for the first i that passes
-//   filter(count, queue, rule)
+//   filter(count, queue, rule[, hint])
 //       queues rule(i) for each i below count, unless that is NONE
 //   mark_each(count, set, test)
 //       fills a RankedSet, but for the running sum of its totals
 //   for_each_edge(graph, rows, visit[, hint])
 //       visit(from, to) for each edge of the rows
-//   filter_edges(graph, rows, queue, rule)
+//   filter_edges(graph, rows, queue, rule[, hint])
 //       queues rule(from, to) for each edge of the rows, unless that is NONE
 //   for_each_entry(graph, rows, visit)
 //       visit(from, position) for each edge of the rows
@@ -37,6 +37,7 @@
 //       place(i, cursors[keys[i]]++) for each i
 //
 // A hint is called a little ahead of the rule, with the index or the edge's target, to prefetch.
+// RepeatFilter drops some of the items that a thread has seen lately, where that is cheap.
 // SumReducer, MaxReducer and BitWriter gather results, and publish them when they go out of scope.
 #pragma once
 #include "operators/types.cuh"

@@ -22,6 +22,10 @@ DEVICE T maximum(T a, T b) {
 
 DEVICE i64 word_count(i64 bit_count) { return (bit_count + 31) >> 5; }
 DEVICE u32 bit_of(i64 index) { return 1u << (index & 31); }
+// The bits of word w that stand for indices below `count`.
+DEVICE u32 bits_below(i64 count, i64 w) {
+  return u32((u64(1) << minimum<i64>(count - 32 * w, 32)) - 1);
+}
 DEVICE bool has_bit(const u32* bits, i64 index) { return bits[index >> 5] >> (index & 31) & 1; }
 
 // For a bitmap that other threads are adding to. It may miss a bit that one has just set.
@@ -33,6 +37,13 @@ DEVICE bool probe_bit(const u32* bits, i64 index) {
 DEVICE bool set_bit(u32* bits, i64 index) {
   return !probe_bit(bits, index) && !(fetch_or(bits + (index >> 5), bit_of(index)) & bit_of(index));
 }
+
+// `a && b`, for conditions that only read. Where a branch would be mispredicted, both are
+// evaluated.
+#define BOTH(a, b) (PREDICTS_BRANCHES ? bool(a) & bool(b) : (a) && (b))
+
+// The item if it is to be kept, and otherwise NONE.
+DEVICE i64 kept_if(bool is_kept, i64 item) { return item | -i64(!is_kept); }
 
 // Two vertex ids in one word, which sorts by the first and then by the second.
 DEVICE i64 make_pair(int first, int second) { return i64(u64(u32(first)) << 32 | u32(second)); }

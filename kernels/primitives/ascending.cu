@@ -17,8 +17,3 @@ extern "C" __global__ void list_names(RankedSet present, i64 span, i64 lowest, i
 extern "C" __global__ void invert_permutation(const int* order, i64 count, int* rank) {
   for_each_index(count, [&](i64 i) { rank[order[i]] = int(i); });
 }
-
-// Numbers the vertices from the end of an order.
-extern "C" __global__ void number_backwards(const int* order, i64 n, int* number) {
-  for_each_index(n, [&](i64 i) { number[order[i]] = int(n - 1 - i); });
-}

@@ -30,7 +30,7 @@ extern "C" __global__ void list_members(RankedSet set, i64 count, int* members) 
 
 extern "C" __global__ void summarise_complement(const u32* set, i64 count, Summary outside) {
   for_each_index(word_count(count), [&](i64 w) {
-    const u32 missing = ~set[w] & u32((u64(1) << minimum<i64>(count - 32 * w, 32)) - 1);
+    const u32 missing = ~set[w] & bits_below(count, w);
     u32 bits = 0;  // Those of one word of the set lie in one word of the summary.
     for (u32 rest = missing; rest != 0; rest &= rest - 1) {
       bits |= bit_of((32 * w + lowest_bit(rest)) >> outside.shift);

@@ -7,9 +7,12 @@ extern "C" __global__ void fill_range(int* values, i64 count, int first) {
 
 // `smallest` starts above every id.
 extern "C" __global__ void find_smallest(const int* group, i64 n, int* smallest) {
-  for_each_index(n, [&](i64 v) {
-    if (is_first_with(group[v])) atomic_min(smallest + group[v], int(v));
-  });
+  for_each_index(
+      n,
+      [&](i64 v) {
+        if (is_first_with(group[v])) atomic_min(smallest + group[v], int(v));
+      },
+      [&](i64 v) { prefetch(smallest + group[v]); });
 }
 
 // Replaces each key by its entry in the table.

@@ -1,6 +1,8 @@
 // gpuconn._devices._host: checks arguments, and launches a kernel on the CPU without the GIL.
 #include <Python.h>
 
+#include <utility>
+
 #include "runtime/check.h"
 #include "runtime/pool.h"
 #include "runtime/registry.h"
@@ -69,7 +71,24 @@ PyObject* launch(PyObject*, PyObject* args) {
   return Py_NewRef(Py_None);  // From 3.12, Py_RETURN_NONE omits the reference that 3.11 needs.
 }
 
-PyMethodDef methods[] = {{"launch", launch, METH_VARARGS, "launch(name, threads, slots)"},
+// Calls a function, and returns a tuple (total, caller, busiest) for each of its launches on a
+// team.
+PyObject* time_teams(PyObject*, PyObject* function) {
+  std::vector<runtime::TeamTime> times;
+  auto* const outer = std::exchange(runtime::team_times, &times);
+  PyObject* result = PyObject_CallNoArgs(function);
+  runtime::team_times = outer;
+  PyObject* rows = result ? PyList_New(times.size()) : nullptr;
+  Py_XDECREF(result);
+  for (size_t i = 0; rows && i < times.size(); ++i) {
+    PyObject* row = Py_BuildValue("LLL", times[i].total, times[i].caller, times[i].busiest);
+    if (!row || PyList_SetItem(rows, i, row) != 0) Py_CLEAR(rows);
+  }
+  return rows;
+}
+
+PyMethodDef methods[] = {{"time_teams", time_teams, METH_O, "time_teams(function)"},
+                         {"launch", launch, METH_VARARGS, "launch(name, threads, slots)"},
                          {"flatten", runtime::flatten, METH_VARARGS,
                           "flatten(kernel, parameters, arguments, array_type)"},
                          {"addresses", runtime::addresses, METH_VARARGS,

@@ -2,6 +2,7 @@
 
 #include <pthread.h>
 #include <sched.h>
+#include <time.h>
 
 #include <algorithm>
 #include <deque>
@@ -30,11 +31,18 @@ void spin_until(Done done) {
 class Pool {
  public:
   void run(Launch& launch) {
+    const bool is_timed = launch.threads > 1 && team_times != nullptr;
+    const long long began = is_timed ? processor_time() : 0;
+    if (is_timed) launch.dealt.resize(launch.threads);
     const bool shared = launch.threads > 1 && open(launch);
     if (!shared) launch.threads = 1;
     Worker caller(launch, 0);
     caller.run();
     if (shared) close(caller, launch.may_spin);
+    if (!is_timed || !shared || team_times == nullptr) return;
+    const long long most_dealt = *std::max_element(launch.dealt.begin(), launch.dealt.end());
+    team_times->push_back(
+        {launch.total, processor_time() - began, most_dealt + launch.most_outside});
   }
 
  private:
@@ -151,9 +159,18 @@ Pool* pool = [] {
 
 }  // namespace
 
+thread_local std::vector<TeamTime>* team_times = nullptr;
+
+long long processor_time() {
+  timespec now;
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return now.tv_sec * 1'000'000'000LL + now.tv_nsec;
+}
+
 void Worker::run() {
   Worker* const outer = current_worker;  // A signal handler may launch from within a launch.
   current_worker = this;
+  const long long began = launch_.dealt.empty() ? 0 : processor_time();
   try {
     launch_.kernel();
   } catch (const std::bad_alloc&) {
@@ -161,6 +178,18 @@ void Worker::run() {
     launch_.stopped = true;
   }
   current_worker = outer;
+  if (launch_.dealt.empty()) return;
+  const long long spent = processor_time() - began;
+  const std::lock_guard<std::mutex> lock(launch_.mutex);
+  launch_.total += spent;
+  launch_.most_outside = std::max(launch_.most_outside, spent - in_chunks_);
+}
+
+void Worker::deal_chunk() {
+  const long long spent = processor_time() - chunk_began_;
+  in_chunks_ += spent;
+  const std::lock_guard<std::mutex> lock(launch_.mutex);
+  *std::min_element(launch_.dealt.begin(), launch_.dealt.end()) += spent;
 }
 
 void Worker::run_with_team(int threads) {
@@ -179,6 +208,8 @@ bool Worker::wait_for_rest(std::atomic<long long>& left, long long done) {
   if (done != 0 && (left -= done) == 0) {
     const std::lock_guard<std::mutex> lock(launch_.mutex);
     launch_.progressed.notify_all();
+    auto& dealt = launch_.dealt;  // All have waited for the busiest.
+    if (!dealt.empty()) dealt.assign(dealt.size(), *std::max_element(dealt.begin(), dealt.end()));
   }
   if (launch_.may_spin) spin_until(is_over);
   while (!is_over() && !interrupted()) {

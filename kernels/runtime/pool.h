@@ -10,6 +10,19 @@
 
 namespace runtime {
 
+// The processor time of a launch on several threads, in nanoseconds.
+struct TeamTime {
+  long long total = 0;
+  long long caller = 0;
+  // The most that one thread would have had with a core of its own. Where threads share cores,
+  // those that happen to run take every chunk, so the chunks are dealt again, each to the least
+  // busy.
+  long long busiest = 0;
+};
+
+// While it is set, the calling thread's launches on several threads add their times to it.
+extern thread_local std::vector<TeamTime>* team_times;
+
 // What the threads of one launch share.
 struct Launch {
   std::function<void()> kernel;
@@ -23,7 +36,15 @@ struct Launch {
   std::mutex mutex;
   std::condition_variable progressed;
   std::vector<std::shared_ptr<void>> objects;
+
+  // Only if it is timed: the chunks' time by thread, and the most that one spent outside chunks.
+  std::vector<long long> dealt;
+  long long most_outside = 0;
+  long long total = 0;
 };
+
+// Of the calling thread, in nanoseconds.
+long long processor_time();
 
 // One thread's part in a launch.
 class Worker {
@@ -53,13 +74,24 @@ class Worker {
   // rest, whose writes are then visible. Returns false if the launch was interrupted.
   bool wait_for_rest(std::atomic<long long>& left, long long done);
 
+  // Around each chunk of a loop.
+  void begin_chunk() {
+    if (!launch_.dealt.empty()) chunk_began_ = processor_time();
+  }
+  void end_chunk() {
+    if (!launch_.dealt.empty()) deal_chunk();
+  }
+
   // Whether to abandon the kernel. Its output is then thrown away.
   __attribute__((noinline)) bool interrupted();
 
  private:
+  __attribute__((noinline)) void deal_chunk();
+
   Launch& launch_;
   const int rank_;
   std::size_t shared_ = 0;
+  long long chunk_began_ = 0, in_chunks_ = 0;
   std::chrono::steady_clock::time_point last_asked_ = std::chrono::steady_clock::now();
 };
 

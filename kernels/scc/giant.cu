@@ -1,4 +1,4 @@
-// The GPU's search for the giant SCC: forward-backward (Fleischer, Hendrickson and Pinar, 2000)
+// The search for the giant SCC: forward-backward (Fleischer, Hendrickson and Pinar, 2000)
 // from one pivot, with a bit for each vertex. A frontier costs only its own edges.
 #include "operators/operators.cuh"
 

@@ -1,4 +1,6 @@
 // The depths of a DAG's vertices on the CPU, by Kahn's algorithm (1962).
+#include <numeric>
+
 #include "operators/operators.cuh"
 
 // Kahn's algorithm. `waiting` starts as the in-degrees, and `depth` at 0. The queue is in order of
@@ -17,4 +19,12 @@ extern "C" __serial__ void kahn_depths(Csr dag, i64* waiting, int* queue, int* d
       queue[queued++] = to;
     }
   });
+}
+
+// Each item's place in a stable sort by key. `counts` starts as zeros.
+extern "C" __serial__ void place_by_key(const int* keys, i64 count, int* counts, i64 key_count,
+                                        int* places) {
+  if (!in_order(count, [=](i64 i) { ++counts[keys[i]]; })) return;
+  std::exclusive_scan(counts, counts + key_count, counts, 0);
+  in_order(count, [=](i64 i) { places[i] = counts[keys[i]]++; });
 }

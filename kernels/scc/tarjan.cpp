@@ -4,7 +4,25 @@
 // Once the search holds a large strongly connected set, the core, the order in which the core's
 // edges are followed no longer matters. So their targets wait in a queue, where they can be fetched
 // ahead, and one with an edge back joins the core unsearched. Any other starts a search, which ends
-// as soon as it meets the core. When the queue is empty, the core is a whole SCC.
+// as soon as it meets the core.
+//
+// Invariants:
+//  1. A vertex is unseen, queued, in the core, on the stack, or closed. Only an open core has the
+//     second and third kinds, and `unseen` counts the first.
+//  2. A closed vertex has only closed successors, so its SCC is final.
+//  3. The stack holds the vertices of the current search that are not closed, in the order of
+//  entry.
+//     Each can reach a vertex of the path, which has a frame for all its vertices but the last.
+//  4. A frame's `low` is the least state that its vertex has met, itself or through finished
+//  children.
+//     A vertex whose `low` is still its own state at the end heads an SCC: the stack from it
+//     upwards.
+//  5. The core is strongly connected, and reaches every queued vertex. Each successor of the core
+//  is
+//     in it, queued or closed. So a search from a queued vertex that meets the core has its whole
+//     stack in the core, and a core with an empty queue is an SCC.
+//  6. The stack is empty between searches, so `Progress` and the arrays are all that a launch
+//  leaves.
 #include "scc/rows.h"
 
 namespace {
@@ -30,7 +48,8 @@ struct Progress {
   i64 min_core;  // Vertices. A later core must be twice the size of the last.
   i64 has_core;
   i64 queued;
-  i64 in_cores;  // Vertices.
+  i64 in_cores;     // Vertices.
+  i64 core_height;  // As far as its successors are closed.
 };
 
 struct Frame {
@@ -39,7 +58,9 @@ struct Frame {
   int low;
 };
 
-template <class Rows>
+// With HEIGHTS, a closed vertex's state is its SCC's height, the length of the longest path from it
+// in the DAG of SCCs, and the name goes to `names`.
+template <class Rows, bool HEIGHTS>
 struct Search {
   const Rows rows;
   const i64 n;
@@ -48,22 +69,33 @@ struct Search {
   int* const stack;
   Frame* const path;
   int* const queue;
+  int* const names;
+  int* const highs;  // For each frame, the greatest height that it has met.
   Progress progress;
   i64 next_look = progress.min_core;  // The height at which to look for a core.
   u32 steps = 0;
+  int last_joined = 0;  // The last vertex on the path of the last search that met the core.
   bool interrupted = false;
   runtime::Worker& worker = runtime::this_worker();
 
   DEVICE bool is_interrupted() { return interrupted = worker.interrupted(); }
+
+  DEVICE void lies_below_core(int high) {
+    if (HEIGHTS) progress.core_height = maximum<i64>(progress.core_height, high + 1);
+  }
+  // Whether the core's other edges can tell nothing more.
+  DEVICE bool has_seen_all() const { return !HEIGHTS && progress.unseen == 0; }
 
   // Queues the unseen targets, and says whether any target is in the core.
   template <bool BRANCHES = true>
   DEVICE bool expand(Row row) {
     bool meets_core = false;
     i64 queued = progress.queued;
+    int high = NONE;
     for (; row.next < row.end; ++row.next) {
       const int to = *row.next, found = state[to];
       meets_core |= found == CORE;
+      high = maximum(high, found);
       if (BRANCHES && found != UNSEEN) continue;
       queue[queued] = to;
       queued += found == UNSEEN;
@@ -71,12 +103,13 @@ struct Search {
     }
     progress.unseen -= queued - progress.queued;
     progress.queued = queued;
+    lies_below_core(high);
     return meets_core;
   }
 
   // Expands the row on the way, if anything is still unseen.
   DEVICE bool leads_to_core(Row row, i64 waiting) {
-    if (progress.unseen == 0) {
+    if (has_seen_all()) {
       return std::any_of(row.next, row.end, [&](int to) { return state[to] == CORE; });
     }
     const bool branches =
@@ -88,11 +121,16 @@ struct Search {
   __attribute__((noinline)) void join_core(i64 bottom, i64 top, const Frame* first,
                                            const Frame* last) {
     for (i64 place = bottom; place < top; ++place) state[stack[place]] = CORE;
+    for (const Frame* frame = first; HEIGHTS && frame < last; ++frame)
+      lies_below_core(highs[frame - path]);
+    last_joined = last[-1].vertex;
     // The rest of a hub's row may leave nothing unseen, and then no other need be read.
-    for (const bool hubs : {true, false}) {
-      for (const Frame* frame = last; frame-- > first && progress.unseen > 0;) {
-        const Row rest{frame->next - 1, rows[frame->vertex].end};
-        if ((rest.end - rest.next > progress.min_core) == hubs) expand(rest);
+    const bool has_hubs_first = !progress.has_core;
+    for (int pass = !has_hubs_first; pass < 2; ++pass) {
+      for (const Frame* frame = last; frame-- > first && !has_seen_all();) {
+        const Row rest{frame->next - (frame + 1 == last), rows[frame->vertex].end};
+        if (rest.next == rest.end) continue;
+        if (!has_hubs_first || (rest.end - rest.next > progress.min_core) != pass) expand(rest);
       }
     }
     progress.has_core = true;
@@ -130,6 +168,10 @@ struct Search {
     const Rows rows = this->rows;
     int *const state = this->state, *const stack = this->stack;
     Frame* const path = this->path;
+    const auto close = [state, names = names](int v, int name, int height) {
+      state[v] = HEIGHTS ? height : name;
+      if (HEIGHTS) names[v] = name;
+    };
     i64 unseen = progress.unseen;
     for (; root != end; root += step) {
       if (!HAS_CORE && state[root] != UNSEEN) continue;
@@ -137,12 +179,13 @@ struct Search {
         rows.prefetch_onward(u32(root + step * 2 * PREFETCH_VERTICES));
       Frame* depth = path;
       i64 height = HAS_CORE;
-      int v = int(root), low;
+      int v = int(root), low, high;
       Row row;
     enter:
       unseen -= !HAS_CORE || state[v] == UNSEEN;
       stack[height] = v;
       state[v] = low = BOTTOM + int(height++);
+      high = NONE;
       row = rows[v];
       if (__builtin_expect((HAS_CORE ? ++steps : unseen) % STEPS_BETWEEN_CHECKS == 0, false)) {
         progress.unseen = unseen;
@@ -154,13 +197,16 @@ struct Search {
           const int to = *row.next++, found = state[to];
           if (found > BOTTOM) {
             low = minimum(low, found);
+            high = maximum(high, found);
           } else if (found < BOTTOM) {
+            if (HEIGHTS) highs[depth - path] = high;
             *depth++ = {row.next, v, low};
             const int sibling = row.next[-(row.next == row.end)];
             rows.prefetch_place(sibling), prefetch(state + sibling);
             v = to;
             goto enter;
           } else if (HAS_CORE || height >= progress.min_core) {
+            if (HEIGHTS) highs[depth - path] = high;
             *depth++ = {row.next, v, low};
             progress.unseen = unseen;
             join_core(HAS_CORE, height, path, depth);
@@ -175,9 +221,10 @@ struct Search {
           if (bottom + 1 < height) {
             for (i64 place = bottom + 1; place < height && !topological; ++place)
               low = minimum(low, stack[place]);
-            for (i64 place = bottom + 1; place < height; ++place) state[stack[place]] = low;
+            for (i64 place = bottom + 1; place < height; ++place)
+              close(stack[place], low, high + 1);
           }
-          state[v] = low;
+          close(v, low, ++high);
           height = bottom;
         }
         if (depth == path) break;
@@ -185,16 +232,30 @@ struct Search {
         v = depth->vertex;
         row = {depth->next, rows[v].end};
         low = minimum(low, depth->low);
+        if (HEIGHTS) high = maximum(high, highs[depth - path]);
       }
+      if (HAS_CORE) lies_below_core(high);
     }
     progress.unseen = unseen;
     return end;
   }
 
-  // Returns false if it stops with `wide` vertices waiting, or is interrupted.
-  DEVICE bool grow_core(i64 wide) {
+  // The queue's order would scatter a graph whose ids follow its paths. So where a search has met
+  // the core, the next id, which is in cache, goes ahead of the queue.
+  DEVICE void search_onwards(int v) {
+    do {
+      last_joined = NONE;
+      search<true>(v, 1, v + 1);
+      if (Rows::IS_SCATTERED || last_joined == NONE) return;
+      const int up = minimum<i64>(last_joined + 1, n - 1), down = maximum(last_joined - 1, 0);
+      v = state[up] == QUEUED ? up : down;
+    } while (state[v] == QUEUED && !interrupted);
+  }
+
+  // Returns false if it is interrupted.
+  DEVICE bool grow_core() {
     for (i64 head = 0; head < progress.queued; ++head) {
-      if (progress.queued - head >= wide || interrupted) return false;
+      if (interrupted) return false;
       if (head % STEPS_BETWEEN_CHECKS == 0) is_interrupted();
       const i64 last = progress.queued - 1;
       rows.prefetch_place(queue[minimum(head + 3 * PREFETCH_VERTICES, last)]);
@@ -206,7 +267,7 @@ struct Search {
       if (leads_to_core(rows[v], last - head)) {
         state[v] = CORE;
       } else {
-        search<true>(v, 1, v + 1);
+        search_onwards(v);
       }
     }
     return !interrupted;
@@ -215,20 +276,22 @@ struct Search {
   DEVICE void close_core() {
     int* const first = std::find(state, state + n, CORE);
     const int name = topological ? int(progress.closed++) : int(first - state);
-    int size = 0;
-    for (int *at = first, *end = state + n; at < end; ++at) {
-      size += *at == CORE;
-      *at = *at == CORE ? name : *at;
+    const int closed = HEIGHTS ? int(progress.core_height) : name;
+    int size = 0, *const state = this->state, *const names = this->names;
+    for (i64 v = first - state, end = n; v < end; ++v) {
+      if (HEIGHTS) names[v] = state[v] == CORE ? name : names[v];
+      size += state[v] == CORE;
+      state[v] = state[v] == CORE ? closed : state[v];
     }
     progress.in_cores += size;
-    next_look = progress.min_core = 2 * i64(size);
-    progress.has_core = progress.queued = 0;
+    next_look = progress.min_core = maximum(progress.min_core, 2 * i64(size));
+    progress.has_core = progress.queued = progress.core_height = 0;
   }
 
-  DEVICE Progress close_from(i64 first, i64 step, i64 root_count, i64 wide) {
+  DEVICE Progress close_from(i64 first, i64 step, i64 root_count) {
     for (i64& done = progress.roots_done; done < root_count && !interrupted;) {
       if (progress.has_core) {
-        if (!grow_core(wide)) break;
+        if (!grow_core()) break;
         close_core();
       }
       if (progress.unseen == 0) done = root_count;
@@ -240,11 +303,11 @@ struct Search {
 
 }  // namespace
 
-// Unless the search is topological, a vertex without edges is closed at once.
-extern "C" __global__ void start_tarjan(Csr graph, bool topological, int* state, i64* unseen) {
+// Unless the search `is_ordered`, a vertex without edges is closed at once.
+extern "C" __global__ void start_tarjan(Csr graph, bool is_ordered, int* state, i64* unseen) {
   SumReducer open(unseen);
   for_each_index(graph.n, [&](i64 v) {
-    const bool is_open = topological | (graph.offsets[v + 1] > graph.offsets[v]);
+    const bool is_open = is_ordered | (graph.offsets[v + 1] > graph.offsets[v]);
     state[v] = is_open ? UNSEEN : int(v);
     open.add(is_open);
   });
@@ -256,36 +319,33 @@ extern "C" __global__ void pack_rows(Csr graph, i64* slots) {
 }
 
 // Closes the SCCs that the roots first + step * i reach. Each is named by its smallest vertex or,
-// if `topological`, by the order of closing, which is reverse topological. It returns early, with
-// the core open, when `wide` vertices are waiting.
+// if `topological`, by the order of closing, which is reverse topological. If there are `names` and
+// `highs`, `state` receives heights.
 extern "C" __serial__ void tarjan(Csr graph, bool topological, int first, int step, i64 root_count,
-                                  i64 wide, Maybe<i64> slots, int* state, int* stack, i64* frames,
-                                  int* queue, i64* progress_words) {
+                                  Maybe<i64> slots, int* state, int* stack, i64* frames, int* queue,
+                                  Maybe<int> names, Maybe<int> highs, i64* progress_words) {
   Progress& progress = *reinterpret_cast<Progress*>(progress_words);
-  const auto search = [&](auto rows) __attribute__((always_inline)) {
-    Frame* path = reinterpret_cast<Frame*>(frames);
-    Search<decltype(rows)> search{rows, graph.n, topological, state, stack, path, queue, progress};
-    return search.close_from(first, step, root_count, wide);
+  Frame* const path = reinterpret_cast<Frame*>(frames);
+  const auto search = [&](auto rows, auto heights) __attribute__((always_inline)) {
+    Search<decltype(rows), heights> search{rows, graph.n, topological, state, stack,
+                                           path, queue,   names,       highs, progress};
+    return search.close_from(first, step, root_count);
+  };
+  const auto search_rows = [&](auto rows) __attribute__((always_inline)) {
+    return names == nullptr ? search(rows, std::false_type{}) : search(rows, std::true_type{});
   };
   progress = slots == nullptr
-                 ? search(CsrRows{graph})
-                 : search(PackedRows{graph, reinterpret_cast<PackedRows::Slots*>(slots)});
+                 ? search_rows(CsrRows{graph})
+                 : search_rows(PackedRows{graph, reinterpret_cast<PackedRows::Slots*>(slots)});
 }
 
-// Hands an open core to the sweeps of primitives/reachability.cu: the core, and the vertices that
-// it is known to reach.
-extern "C" __global__ void export_core(const int* state, i64 n, RankedSet core, RankedSet queued) {
-  mark_each(n, core, [&](i64 v) { return state[v] == CORE; });
-  mark_each(n, queued, [&](i64 v) { return state[v] == QUEUED; });
-}
-
-// Takes it back. Every successor of a vertex that has `joined` is `expanded` or `found`.
-extern "C" __global__ void import_core(const u32* joined, const u32* expanded, const u32* found,
-                                       i64 n, int* state, i64* unseen, RankedSet queued) {
+// Makes a core of what a forward-backward search has `joined`, and queues the rest of what it
+// reaches.
+extern "C" __global__ void import_core(const u32* joined, const u32* reached, i64 n, int* state,
+                                       i64* unseen, RankedSet queued) {
   SumReducer left(unseen);
   mark_each(n, queued, [&](i64 v) {
-    const int before = state[v], is_reached = has_bit(expanded, v) | has_bit(found, v);
-    const int after = maximum(before, UNSEEN + is_reached + has_bit(joined, v));
+    const int after = maximum(state[v], UNSEEN + has_bit(reached, v) + has_bit(joined, v));
     state[v] = after;
     left.add(after == UNSEEN);
     return after == QUEUED;

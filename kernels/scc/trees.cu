@@ -65,46 +65,78 @@ extern "C" __global__ void reduce_trees(Loop loop, i64 n, i64* edges, i64* spare
   repeat(loop, plan, [&] {
     const i64 stage = state.stage, done = state.done, edge_count = state.edge_count;
     const i64* const list = done % 2 ? spare : edges;
+    const auto fetch_ends = [&](const int* at_first, const int* at_second) {
+      return [=](i64 i) {
+        prefetch(at_first + first_of(list[i])), prefetch(at_second + second_of(list[i]));
+      };
+    };
+    const auto fetch_root = [&](i64 i) {
+      const int up = load(tree + candidates[i]);
+      prefetch(tree + up), prefetch(scratch + up);
+    };
+    const auto vertex = [&](i64 i) { return done == 0 ? int(i) : live[i]; };
     if (stage == Reduction::CLEAR) {
       for_each_index(n, [&](i64 v) { clear(int(v)); });
     } else if (stage == Reduction::RECORD) {
       // `scratch` notes who has a successor, and `parent` the sole predecessor, or MANY.
-      for_each_index(edge_count, [&](i64 i) {
-        store(scratch + first_of(list[i]), 1);
-        record_sole_neighbour(parent + second_of(list[i]), first_of(list[i]));
-      });
+      for_each_index(
+          edge_count,
+          [&](i64 i) {
+            store(scratch + first_of(list[i]), 1);
+            record_sole_neighbour(parent + second_of(list[i]), first_of(list[i]));
+          },
+          fetch_ends(scratch, parent));
     } else if (stage == Reduction::UNITE) {
       // The union that finds its ends together already has closed a ring of parents, and so its
       // vertex becomes the root.
-      filter(state.live_count, Queue{candidates, &state.candidate_count, n}, [&](i64 i) {
-        const int v = done == 0 ? int(i) : live[i], above = parent[v];
-        const bool has_successor = scratch[v] != NONE;
-        if (has_successor) scratch[v] = NONE;
-        if (!has_successor || above == NONE) return root[v] = NONE;
-        if (above >= 0 && unite(tree, v, above) == NONE) parent[v] = MANY;
-        return v;
-      });
+      filter(
+          state.live_count, Queue{candidates, &state.candidate_count, n},
+          [&](i64 i) {
+            const int v = vertex(i), above = parent[v];
+            const bool has_successor = scratch[v] != NONE;
+            if (has_successor) scratch[v] = NONE;
+            if (!has_successor || above == NONE) return root[v] = NONE;
+            if (above >= 0 && unite(tree, v, above) == NONE) store(parent + v, MANY);
+            return v;
+          },
+          [&](i64 i) { prefetch_to_write(tree + maximum(load(parent + vertex(i)), 0)); });
     } else if (stage == Reduction::NAME) {
       // `scratch` now gives each tree's root. A tree whose root is trimmed has none, and goes too.
-      for_each_index(state.candidate_count, [&](i64 i) {
-        if (parent[candidates[i]] == MANY) scratch[find_root(tree, candidates[i])] = candidates[i];
-      });
+      for_each_index(
+          state.candidate_count,
+          [&](i64 i) {
+            if (parent[candidates[i]] == MANY)
+              scratch[find_root(tree, candidates[i])] = candidates[i];
+          },
+          fetch_root);
     } else if (stage == Reduction::PLACE) {
-      filter(state.candidate_count, Queue{live, &state.live_count, n}, [&](i64 i) {
-        const int v = candidates[i];
-        return (root[v] = scratch[find_root(tree, v)]) == v ? v : NONE;
-      });
+      filter(
+          state.candidate_count, Queue{live, &state.live_count, n},
+          [&](i64 i) {
+            const int v = candidates[i];
+            return (root[v] = scratch[find_root(tree, v)]) == v ? v : NONE;
+          },
+          fetch_root);
     } else {
       // The next graph is reversed, which changes no SCC, so that sole successors have their turn.
       const PairQueue next{done % 2 ? edges : spare, &state.kept_count, count};
-      filter(edge_count, next, [&](i64 i) {
-        const int from = root[first_of(list[i])], to = second_of(list[i]);
-        return from != NONE && from != to && root[to] == to ? make_pair(to, from) : NONE;
-      });
-      filter(edge_count, PairQueue{exits, &state.exit_count, exit_room}, [&](i64 i) {
-        const int from = first_of(list[i]), to = second_of(list[i]);
-        return root[from] != NONE && root[from] != from && root[to] == to ? list[i] : NONE;
-      });
+      RepeatFilter is_new;
+      filter(
+          edge_count, next,
+          [&](i64 i) {
+            const int from = root[first_of(list[i])], to = second_of(list[i]);
+            return is_new(
+                kept_if(BOTH((from != NONE) & (from != to), root[to] == to), make_pair(to, from)));
+          },
+          fetch_ends(root, root));
+      filter(
+          edge_count, PairQueue{exits, &state.exit_count, exit_room},
+          [&](i64 i) {
+            const int from = first_of(list[i]), to = second_of(list[i]);
+            return kept_if(BOTH((root[from] != NONE) & (root[from] != from), root[to] == to),
+                           list[i]);
+          },
+          fetch_ends(root, root));
       for_each_index(state.live_count, [&](i64 i) { clear(live[i]); });
     }
   });
@@ -140,16 +172,22 @@ extern "C" __global__ void expand_trees(Loop loop, i64 n, i64 reductions, const 
     if (jumps == 0) {
       // A climb stops where another has passed, since that one goes on to the root or says so.
       const i64* const list = exits + ends()[0];
-      for_each_index(ends()[1] - ends()[0], [&](i64 i) {
-        int v = first_of(list[i]);
-        const int name = leader[second_of(list[i])];
-        if (leader[root[v]] != name) return;
-        NO_UNROLL
-        for (int step = 0; load(leader + v) != name; v = parent[v], ++step) {
-          if (step == MAX_CLIMBED_VERTICES) return go_on();
-          store(leader + v, name);
-        }
-      });
+      for_each_index(
+          ends()[1] - ends()[0],
+          [&](i64 i) {
+            int v = first_of(list[i]);
+            const int name = leader[second_of(list[i])];
+            if (leader[root[v]] != name) return;
+            NO_UNROLL
+            for (int step = 0; load(leader + v) != name; v = parent[v], ++step) {
+              if (step == MAX_CLIMBED_VERTICES) return go_on();
+              store(leader + v, name);
+            }
+          },
+          [&](i64 i) {
+            prefetch(leader + second_of(list[i])), prefetch(root + first_of(list[i]));
+            prefetch(leader + root[first_of(list[i - PREFETCH_ITEMS / 2])]);
+          });
     } else if (jumps == 1) {
       for_each_index(
           n, [&](i64 v) { jump[v] = root[v] == NONE || parent[v] == root[v] ? NONE : parent[v]; });

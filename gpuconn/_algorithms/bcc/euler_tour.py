@@ -1,4 +1,4 @@
-"""The GPU's rooted forest, by the Euler tour technique (Tarjan and Vishkin, 1985).
+"""A forest rooted in parallel, by the Euler tour technique (Tarjan and Vishkin, 1985).
 
 The tour is ranked in sublists, and low and high are range minimum queries over it.
 """

@@ -1,4 +1,4 @@
-"""The CPU's rooted forest, by peeling leaves: serial, but less work than ranking an Euler tour."""
+"""A forest rooted by peeling leaves, for few threads: serial, but less work than an Euler tour."""
 
 from ..._devices import Array
 from .forest import Forest

@@ -13,6 +13,9 @@ from .euler_tour import EulerTourForest
 from .forest import Forest
 from .peel import PeeledForest
 
+# The CPU's serial peeling is much less work than a tour.
+_MIN_TOUR_THREADS = 8
+_MIN_TOUR_VERTICES = 500_000
 _MANY = -2  # As in kernels/primitives/neighbours.cuh.
 _NO_EDGE = np.iinfo(np.int64).max
 
@@ -20,7 +23,11 @@ _NO_EDGE = np.iinfo(np.int64).max
 def _rooted_forest(run: Run, graph: Csr) -> Forest:
     edges = run.empty(graph.n, np.int64)
     leader = components(run, graph, edges).leader
-    forest = (EulerTourForest if run.device.is_gpu else PeeledForest)(run, graph.n)
+    device = run.device
+    is_toured = device.is_gpu or (
+        graph.n >= _MIN_TOUR_VERTICES and device.threads >= _MIN_TOUR_THREADS
+    )
+    forest = (EulerTourForest if is_toured else PeeledForest)(run, graph.n)
     if graph.n:
         run.report("rooting")
         run.rounds += 1

@@ -1,11 +1,10 @@
-"""SCC by each device's own plan: Tarjan's search on the CPU, and parallel phases on a GPU."""
+"""SCC by each device's own plan."""
 
 from ..._devices import Array, Csr, Run
 from ..._primitives import labels
 from ..._primitives.csr import Adjacency
 from .cpu import CpuPlan
 from .gpu import GpuPlan
-from .order import order_by_depth
 
 
 def plan(run: Run, graph: Csr) -> CpuPlan | GpuPlan:
@@ -16,8 +15,8 @@ def auto(run: Run, graph: Csr, seed: int = 0) -> labels.Grouping:
     return plan(run, graph).decompose(seed)
 
 
-def topological_order(run: Run, dag: Csr) -> Array:
-    return order_by_depth(run, plan(run, dag).depths())
+def serial(run: Run, graph: Csr) -> labels.Grouping:
+    return CpuPlan(run, graph, is_serial=True).decompose()
 
 
 def reverse_topological_labels(run: Run, edges: Adjacency) -> tuple[int, Array]:

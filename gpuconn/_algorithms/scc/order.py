@@ -1,6 +1,6 @@
 """The DAG of the SCCs, and its topological order, by Kahn's algorithm (1962).
 
-A vertex's depth is the length of the longest path to it.
+A vertex's depth is the length of the longest path to it, and its height that of the longest out.
 """
 
 from ..._devices import CPU, Array, Csr, Run
@@ -8,34 +8,69 @@ from ..._devices.arrays import move
 from ..._primitives import csr, frontiers, labels, pairs
 
 _MAX_LEVELS = 500  # A level costs a GPU at least 1/500 of what the host's whole pass costs.
+# The CPU's queue needs no atomics, and so beats its levels on fewer threads or a smaller DAG.
+_MIN_LEVEL_THREADS = 8
+_MIN_LEVEL_WORK = 500_000
+
+
+def _edges_between(run: Run, graph: Csr, label: Array) -> Array:
+    return pairs.gather(run, "collect_edges", graph.work, 0, graph, None, None, label)
 
 
 def contract(run: Run, graph: Csr, label: Array, count: int) -> Csr:
     """One vertex for each label, and one edge for each pair of labels that an edge joins."""
-    edges = pairs.gather(run, "collect_edges", graph.work, 0, graph, None, None, label)
-    return csr.from_edges(run, count, pairs.split(run, pairs.sorted_distinct(run, edges)))
+    edges = pairs.sorted_distinct(run, _edges_between(run, graph, label))
+    return csr.from_edges(run, count, pairs.split(run, edges))
 
 
-def depths_by_queue(run: Run, dag: Csr) -> Array:
+def _depths_by_queue(run: Run, dag: Csr) -> Array:
     waiting, depth = labels.sizes(run, dag.targets, dag.n), run.full(dag.n, 0)
     run.launch_serial("kahn_depths", dag, waiting, run.empty(dag.n), depth)
     return depth
 
 
-def depths_by_levels(run: Run, dag: Csr) -> Array:
-    """A DAG that turns out to be too deep for a step to each level goes to the host."""
+def depths(run: Run, dag: Csr) -> Array:
+    """A DAG that turns out to be too deep for a step to each level goes to the host's queue."""
+    device = run.device
+    if not device.is_gpu and (dag.work < _MIN_LEVEL_WORK or device.threads < _MIN_LEVEL_THREADS):
+        return _depths_by_queue(run, dag)
     waiting, depth = labels.sizes(run, dag.targets, dag.n), run.full(dag.n, 0)
     search = (dag, frontiers.for_graph(run, dag), _MAX_LEVELS, waiting, depth)
     is_complete, *_ = run.loop("release_levels", "order", dag.work, *search)
     if is_complete or dag.n == 0:
         return depth
     with Run(CPU) as host:
-        depth = depths_by_queue(host, Csr(run.fetch(dag.offsets), run.fetch(dag.targets), dag.n))
-    return move(depth, run.device)
+        depth = _depths_by_queue(host, Csr(run.fetch(dag.offsets), run.fetch(dag.targets), dag.n))
+    return move(depth, device)
 
 
-def order_by_depth(run: Run, depths: Array) -> Array:
+def order_by_depth(run: Run, depth: Array) -> Array:
     """By depth and then by id, so that it is the same on every device."""
-    keys = pairs.pack(run, depths, labels.identity(run, depths.size))
+    if not run.device.is_gpu:
+        return labels.inverse(run, _places_by_depth(run, depth))
+    keys = pairs.pack(run, depth, labels.identity(run, depth.size))
     run.sort(keys)
     return pairs.split(run, keys)[1]
+
+
+def _places_by_depth(run: Run, depth: Array) -> Array:
+    """Each vertex's place in that order."""
+    if run.device.is_gpu:
+        return labels.inverse(run, order_by_depth(run, depth))
+    counts, places = run.full(csr.count_vertices(run, depth), 0), run.empty(depth.size)
+    run.launch_serial("place_by_key", depth, depth.size, counts, counts.size, places)
+    return places
+
+
+def label_by_height(
+    run: Run, graph: Csr, grouping: labels.Grouping, vertex_heights: Array = None
+) -> tuple[int, Array]:
+    """The number of SCCs, and labels in the order of their heights and then smallest vertices."""
+    count, label = labels.canonical(run, grouping)
+    if vertex_heights is None:
+        sources, targets = pairs.split(run, _edges_between(run, graph, label))
+        heights = depths(run, csr.from_edges(run, count, (targets, sources)))
+    else:
+        heights = run.empty(count)
+        run.launch("scatter", graph.n, label, graph.n, vertex_heights, heights)
+    return count, labels.gather(run, label, _places_by_depth(run, heights), out=label)

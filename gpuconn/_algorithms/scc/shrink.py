@@ -15,11 +15,13 @@ class EdgeList:
     edges: Array
 
 
-def group_by_cycles(run: Run, graph: Csr, giant: Giant) -> tuple[Array, EdgeList]:
+def group_by_cycles(
+    run: Run, graph: Csr, giant: Giant, is_scattered: bool
+) -> tuple[Array, EdgeList]:
     """Each vertex's strongly connected group, and the edges between groups that may cycle."""
     group, joined, open_edges = run.empty(graph.n), giant.joined.bits, run.counters()
     run.launch("make_star", graph.n, joined, giant.pivot, graph.n, group)
-    run.launch("unite_mutual_pairs", graph.n, graph, joined, group, open_edges)
+    run.launch("unite_mutual_pairs", graph.n, graph, is_scattered, joined, group, open_edges)
     union_find.compress(run, group)
     room = run.read_one(open_edges) if giant.is_whole else graph.m
     cuts = (giant.reached, joined if giant.is_whole else None)

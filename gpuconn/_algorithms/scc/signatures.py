@@ -6,9 +6,9 @@ import numpy as np
 
 from ..._devices import CPU, Array, Run
 from ..._devices.arrays import move
-from ..._primitives import bitmaps, csr, labels, pairs
+from ..._primitives import bitmaps, labels
 from .shrink import EdgeList
-from .tarjan import Tarjan
+from .tarjan import search_edges
 
 # A sweep costs a GPU at least 1/500 of what the host's whole search costs, at any size.
 _MAX_SWEEPS = 500
@@ -29,9 +29,8 @@ def propagate_signatures(run: Run, rest: EdgeList, seed: int) -> Array:
 def hand_to_host(run: Run, rest: EdgeList) -> tuple[Array, int]:
     """The same by Tarjan's search, and how many vertices the edges have."""
     run.report("host")
-    edges = run.fetch(rest.edges)
+    fetched = EdgeList(rest.n, run.fetch(rest.edges))
     with Run(CPU) as host:
-        ends = pairs.split(host, edges)
-        pivots = Tarjan(host, csr.from_edges(host, rest.n, ends)).close_all()
-        count = bitmaps.size(host, bitmaps.of_ids(host, np.concatenate(ends), rest.n))
+        count = bitmaps.size(host, bitmaps.of_ids(host, fetched.edges.view(np.int32), rest.n))
+        pivots = search_edges(host, fetched)
     return move(pivots, run.device), count

@@ -170,10 +170,15 @@ DEVICE void for_each_edge(const Csr& graph, Rows rows, Visit visit, Hint hint = 
   });
 }
 
-template <class Rows, class Rule>
-DEVICE void filter_edges(const Csr& graph, Rows rows, PairQueue queue, Rule rule) {
+template <class Rows, class Rule, class Hint = NoHint>
+DEVICE void filter_edges(const Csr& graph, Rows rows, PairQueue queue, Rule rule, Hint hint = {}) {
   Appender<PairQueue> kept(queue);
-  for_each_edge(graph, rows, [&](int from, int to) { kept.push(rule(from, to)); });
+  for_each_edge(
+      graph, rows,
+      [&](int from, int to) {
+        if (const i64 item = rule(from, to); item >= 0) kept.push(item);
+      },
+      hint);
 }
 
 // Packs 64 flags, each 0 or 1, into a word. The product moves eight of them to its top byte.
@@ -252,9 +257,7 @@ DEVICE void for_each_edge_into(const Csr& graph, Wanted wanted, Visit visit) {
 template <class Visit, class Hint>
 DEVICE void for_each_edge_outside(const Csr& graph, const u32* set, Staged, Visit visit,
                                   Hint hint) {
-  const auto others = [&](i64 w) {
-    return ~set[w] & u32((u64(1) << minimum<i64>(graph.n - 32 * w, 32)) - 1);
-  };
+  const auto others = [&](i64 w) { return ~set[w] & bits_below(graph.n, w); };
   for_each_edge(graph, flagged_rows(graph, others), visit, hint);
   for_each_edge_into(
       graph, [=](u32 to) { return !has_bit(set, to); },

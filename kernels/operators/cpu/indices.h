@@ -9,8 +9,9 @@
 
 #include "runtime/pool.h"
 
-constexpr i64 INDICES_PER_CHUNK =
-    16384;  // Whole cache lines of a bitmap, so that chunks share none.
+// Chunks are whole cache lines of a bitmap, so that they share none.
+constexpr i64 MIN_CHUNK_ITEMS = 4096;
+constexpr i64 INDICES_PER_CHUNK = 16384;
 constexpr i64 MAX_CHUNK_ITEMS = 1 << 18;
 constexpr int BATCH_ITEMS = 1024;  // Items that a thread gathers before it touches shared state.
 
@@ -35,7 +36,9 @@ DEVICE void for_each_chunk_of(int slices, i64 count, i64 chunk, Body body) {
     const i64 step = is_spent ? length : next.fetch_add(chunk, std::memory_order_relaxed);
     const i64 begin = slice * length + step;
     if (step < length && begin < count) {
+      worker.begin_chunk();
       body(begin, minimum(count, begin + chunk));
+      worker.end_chunk();
     } else {
       ++done;
     }
@@ -90,6 +93,20 @@ class Appender {
   List list_;
   i64 held_ = 0;
   Item buffer_[BATCH_ITEMS];
+};
+
+class RepeatFilter {
+ public:
+  RepeatFilter() { std::fill_n(recent_, 1 << BITS, NONE); }
+  // The item, or NONE.
+  DEVICE i64 operator()(i64 item) {
+    return item | -i64(std::exchange(recent_[u64(item) * 0x9e3779b97f4a7c15 >> (64 - BITS)],
+                                     item) == item);
+  }
+
+ private:
+  static constexpr int BITS = 10;
+  i64 recent_[1 << BITS];
 };
 
 DEVICE bool is_first_with(int) { return true; }
@@ -172,8 +189,10 @@ DEVICE void for_each_index(i64 count, Body body, Hint hint = {}) {
   constexpr bool HAS_HINT = !std::is_same_v<Hint, NoHint>;
   const int threads = runtime::this_worker().threads();
   const int slices = HAS_HINT ? 1 : threads;
-  const i64 multiple = HAS_HINT ? balanced_chunk(count) / INDICES_PER_CHUNK + 1 : 1;
-  for_each_chunk_of(slices, count, multiple * INDICES_PER_CHUNK, [&](i64 begin, i64 end) {
+  const i64 longest = HAS_HINT ? MAX_CHUNK_ITEMS : INDICES_PER_CHUNK;
+  const i64 chunk =
+      minimum(longest, (balanced_chunk(count) / MIN_CHUNK_ITEMS + 1) * MIN_CHUNK_ITEMS);
+  for_each_chunk_of(slices, count, chunk, [&](i64 begin, i64 end) {
     for (i64 i = begin; i < end; ++i) {
       if (HAS_HINT && i + PREFETCH_ITEMS < end) hint(i + PREFETCH_ITEMS);
       body(i);
@@ -181,10 +200,10 @@ DEVICE void for_each_index(i64 count, Body body, Hint hint = {}) {
   });
 }
 
-template <class List, class Rule>
-DEVICE void filter(i64 count, List queue, Rule rule) {
+template <class List, class Rule, class Hint = NoHint>
+DEVICE void filter(i64 count, List queue, Rule rule, Hint hint = {}) {
   Appender<List> kept(queue);
-  for_each_index(count, [&](i64 i) { kept.push(rule(i)); });
+  for_each_index(count, [&](i64 i) { kept.push(rule(i)); }, hint);
 }
 
 template <class Test>

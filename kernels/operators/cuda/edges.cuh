@@ -113,8 +113,8 @@ DEVICE void for_each_entry(const Csr& graph, Rows rows, Visit visit) {
   expand_tiles(graph, {graph, MIN_TILE_ITEMS}, rows, KeepWhole{}, Discard{}, only_visiting(visit));
 }
 
-template <class Rows, class Rule>
-DEVICE void filter_edges(const Csr& graph, Rows rows, PairQueue queue, Rule rule) {
+template <class Rows, class Rule, class Hint = NoHint>
+DEVICE void filter_edges(const Csr& graph, Rows rows, PairQueue queue, Rule rule, Hint = {}) {
   const Tiling tiling(graph, MIN_TILE_ITEMS);
   if (tiling.leaves_block_idle()) return;
   Appender<PairQueue> kept(queue);

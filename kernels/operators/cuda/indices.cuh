@@ -96,6 +96,10 @@ class Appender {
   int held_ = 0;
 };
 
+struct RepeatFilter {
+  DEVICE i64 operator()(i64 item) const { return item; }
+};
+
 // Whether no lower lane is here with the same key.
 DEVICE bool is_first_with(int key) {
   return (__match_any_sync(__activemask(), key) & lanes_below()) == 0;
@@ -201,8 +205,8 @@ DEVICE void for_each_index(i64 count, Body body, Hint = {}) {
   for (i64 i = first_index(); i < count; i += grid_size()) body(i);
 }
 
-template <class List, class Rule>
-DEVICE void filter(i64 count, List queue, Rule rule) {
+template <class List, class Rule, class Hint = NoHint>
+DEVICE void filter(i64 count, List queue, Rule rule, Hint = {}) {
   Appender<List> kept(queue);
 #pragma unroll 1
   for (i64 i = first_index(); i - lane() < count; i += grid_size()) {

@@ -7,6 +7,7 @@ from support import check_components, shape_edges, small_graphs
 
 from gpuconn._algorithms.scc import auto, giant, gpu, signatures, trees
 from gpuconn._io.shapes import Edges, path, uniform
+from gpuconn._primitives.closure import Pulling
 
 
 @pytest.fixture(autouse=True)
@@ -26,7 +27,7 @@ def test_any_phase_may_give_up(
     edges, levels, pulls, reductions, exits, sweeps, device, monkeypatch
 ):
     monkeypatch.setattr(giant, "_MAX_LEVELS", levels)
-    monkeypatch.setattr(giant, "_MAX_PULL_SWEEPS", pulls)
+    monkeypatch.setattr(gpu, "GPU", giant.Effort(Pulling(pulls, 3)))
     monkeypatch.setattr(trees, "_MAX_REDUCTIONS", reductions)
     monkeypatch.setattr(trees, "_MAX_EXITS_PER_VERTEX", exits)
     monkeypatch.setattr(signatures, "_MAX_SWEEPS", sweeps)

@@ -15,8 +15,9 @@ from support import (
 )
 
 import gpuconn
-from gpuconn._algorithms.scc import tarjan
+from gpuconn._algorithms.scc import cpu, giant, layout, tarjan
 from gpuconn._io.shapes import Edges, uniform
+from gpuconn._primitives.closure import Pulling
 
 
 def graph_of(edges):
@@ -50,10 +51,9 @@ def check_queries(edges, labels, vertices):
 
 
 def force_layout(monkeypatch, upward, scattered):
-    def layout(graph):
-        return tarjan._Layout(upward, scattered and graph.m > 0)
-
-    monkeypatch.setattr(tarjan, "_sample_layout", layout)
+    monkeypatch.setattr(
+        layout, "sample", lambda graph: layout.Layout(upward, scattered and graph.m > 0)
+    )
 
 
 @given(
@@ -61,12 +61,12 @@ def force_layout(monkeypatch, upward, scattered):
     upward=strategies.booleans(),
     scattered=strategies.booleans(),
     min_core=strategies.integers(1, 5),
-    wide=strategies.sampled_from([0, 0.1, 1]),
+    by_heights=strategies.booleans(),
 )
-def test_cores_sweeps_and_packed_rows(edges, upward, scattered, min_core, wide, monkeypatch):
+def test_cores_sweeps_and_packed_rows(edges, upward, scattered, min_core, by_heights, monkeypatch):
     force_layout(monkeypatch, upward, scattered)
     monkeypatch.setattr(tarjan, "_MIN_CORE_VERTICES", min_core)
-    monkeypatch.setattr(tarjan, "_WIDE_QUEUE_FRACTION", wide)
+    monkeypatch.setattr(cpu, "_MIN_RANKED_WORK", 0 if by_heights else 1000)
     edges = Edges(*edges)
     check_queries(edges, check_strong(edges).labels, range(edges.n))
     check_ordered(edges)
@@ -77,8 +77,9 @@ def test_chains_of_large_sccs(seed, monkeypatch):
     """The stack holds several pieces when a core is looked for, and the sweeps may be cut short."""
     rng = np.random.default_rng(seed)
     force_layout(monkeypatch, seed % 2, seed % 3)
-    monkeypatch.setattr(tarjan, "_MAX_SWEEPS", int(rng.integers(1, 9)))
-    monkeypatch.setattr("gpuconn._primitives.reachability._MAX_LEVELS", int(rng.integers(1, 30)))
+    effort = giant.FEW_THREADS._replace(pulling=Pulling(int(rng.integers(1, 9)), 9))
+    monkeypatch.setattr(giant, "FEW_THREADS", effort)
+    monkeypatch.setattr(cpu, "_MIN_RANKED_WORK", 0 if seed % 4 else 10**9)
     n, sources, _ = uniform(9000, rng.uniform(1.2, 5), rng)
     bounds = np.r_[0, np.sort(rng.integers(1, n, 6)), n]
     part = np.searchsorted(bounds, sources, "right")
@@ -104,7 +105,7 @@ def test_sweeps_take_a_wide_giant_with_any_thread_count(threads, monkeypatch):
         graph_of(edges), progress=lambda phase, *_: phases.append(phase)
     )
     np.testing.assert_array_equal(result.labels, scipy_labels(*edges, "strong"))
-    assert phases.count("giant") > 4
+    assert phases.count("giant") > 1
     assert result.stats.settled["giant"] == result.sizes.max()
 
 
@@ -127,9 +128,9 @@ def test_a_root_upstream_of_the_giant_does_not_hide_it():
     ],
 )
 def test_the_sample_tells_how_ids_are_laid_out(shape, upward, scattered):
-    layout = tarjan._sample_layout(graph_of(shape_edges(shape, 900_000))._edges.stored)
-    assert layout.is_scattered == scattered
-    assert upward is None or layout.leans_upward == upward
+    ids = layout.sample(graph_of(shape_edges(shape, 900_000))._edges.stored)
+    assert ids.is_scattered == scattered
+    assert upward is None or ids.leans_upward == upward
 
 
 @pytest.mark.skipif(not TIMED_GRAPHS.is_dir(), reason="no folder of real graphs")

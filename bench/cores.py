@@ -1,0 +1,129 @@
+"""What 32 cores would gain, as a model on any machine. No figure here is a measured speed-up.
+
+A launch on several threads costs its busiest thread's processor time, and a fixed time to start.
+All else is serial. The model knows nothing of memory bandwidth, or of fights for a cache line.
+"""
+
+import contextlib
+import os
+import statistics
+import sys
+import time
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, NamedTuple
+from unittest import mock
+
+import numpy as np
+import scipy.sparse
+
+import gpuconn
+from gpuconn._devices import _host
+
+from .real import shuffled
+from .report import Row, Settings, target
+from .speed import OURS
+from .timing import Call, real_matrices, require_equal
+
+_THREADS = 32
+_EDGES_PER_N = 30
+_LAUNCH_NANOSECONDS = 10_000
+_LEAST_GAIN, _MEAN_GAIN = 3, 7
+_MOST_WORK, _MEAN_WORK = 6, 3
+
+
+class Cost(NamedTuple):
+    """In milliseconds."""
+
+    modelled: float
+    serial: float
+    processor: float
+
+
+def enlarged(matrix: Any, copies: int) -> Any:
+    """A lift of the graph: each vertex keeps its degrees, and a symmetric graph stays so.
+
+    One edge in 256 leads to its target's twin in another copy, which joins the large components.
+    """
+    n, entries = matrix.shape[0], matrix.tocoo()
+    tails, heads = entries.row.astype(np.int64), entries.col.astype(np.int64)
+    ends = (np.minimum(tails, heads) * n + np.maximum(tails, heads) + 1).astype(np.uint64)
+    hops, residue = np.divmod((ends * np.uint64(0x9E3779B97F4A7C15) >> 32).astype(np.int64), 256)
+    hops *= np.sign(heads - tails) * (residue == 0)
+    indices = np.empty((copies, heads.size), np.int32)
+    for copy, row in enumerate(indices):
+        row[:] = (copy + hops) % copies * n + heads
+    indptr = np.append(0, np.tile(np.diff(matrix.indptr), copies).cumsum()).astype(np.int32)
+    parts = np.ones(indices.size, bool), indices.ravel(), indptr
+    return scipy.sparse.csr_array(parts, shape=(copies * n,) * 2).sorted_indices()
+
+
+def _cost_once(call: Call) -> Cost:
+    own, whole = time.thread_time_ns(), time.process_time_ns()
+    teams = _host.time_teams(call)
+    own, whole = time.thread_time_ns() - own, time.process_time_ns() - whole
+    serial = own - sum(caller for _, caller, _ in teams)
+    parallel = sum(busiest + _LAUNCH_NANOSECONDS for _, _, busiest in teams)
+    return Cost((serial + parallel) / 1e6, serial / 1e6, whole / 1e6)
+
+
+@contextlib.contextmanager
+def _on_one_cpu() -> Iterator[None]:
+    """Two virtual CPUs may share a core, and would then lengthen each other's processor time."""
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, [min(allowed)])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, allowed)
+
+
+def cost(call: Call, threads: int, repeats: int) -> tuple[Any, Cost]:
+    """The warm-up's result, and the medians."""
+    with mock.patch.dict(os.environ, GPUCONN_THREADS=str(threads)), _on_one_cpu():
+        result = call()
+        costs = [_cost_once(call) for _ in range(repeats)]
+    return result, Cost(*map(statistics.median, zip(*costs, strict=True)))
+
+
+def _row(problem: str, matrix: Any, repeats: int) -> Row:
+    call = partial(OURS[problem], matrix)
+    (expected, one), (found, many) = (cost(call, threads, repeats) for threads in (1, _THREADS))
+    require_equal(found, expected, f"{problem} on {_THREADS} threads")
+    gain, row = one.processor / many.modelled, {"problem": problem, "one thread ms": one.processor}
+    row |= {"modelled ms": many.modelled, "serial share": many.serial / many.modelled}
+    row |= {"modelled gain": gain}
+    if problem != "strong":
+        return row
+    search = partial(gpuconn.strongly_connected_components, matrix, "tarjan")
+    work = many.processor / min(one.processor, cost(search, 1, 1)[1].processor)
+    goal = f"gain ≥ {_LEAST_GAIN}, processor time ≤ {_MOST_WORK}"
+    is_met = gain >= _LEAST_GAIN and work <= _MOST_WORK
+    return row | {"processor time": work, "target": goal, "met": is_met}
+
+
+def _means(rows: list[Row]) -> Iterator[Row]:
+    for problem, order in dict.fromkeys((row["problem"], row["order"]) for row in rows):
+        chosen = [row for row in rows if (row["problem"], row["order"]) == (problem, order)]
+        head = {"graph": "geometric mean", "order": order, "problem": problem}
+        gain = statistics.geometric_mean(row["modelled gain"] for row in chosen)
+        yield (
+            head
+            | {"modelled gain": gain}
+            | target(gain, None if problem == "ordered" else _MEAN_GAIN)
+        )
+        if problem == "strong":
+            work = statistics.geometric_mean(row["processor time"] for row in chosen)
+            yield head | {"processor time": work} | target(work, most=_MEAN_WORK)
+
+
+def run(settings: Settings) -> list[Row]:
+    rows = []
+    for name, published in real_matrices(settings):
+        print(f"  {name}", file=sys.stderr, flush=True)
+        large = enlarged(published, max(1, round(_EDGES_PER_N * settings.n / published.nnz)))
+        for order, matrix in (("published", large), ("shuffled", shuffled(large))):
+            for problem in ("strong", "ordered", "weak", "points"):
+                figures = _row(problem, matrix, min(settings.repeats, 3))
+                rows.append({"graph": name, "order": order} | figures)
+    return sorted([*rows, *_means(rows)], key=lambda row: list(OURS).index(row["problem"]))
