@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from gpuconn._io.shapes import SHAPES
+from gpuconn._formats.shapes import SHAPES
 
 from . import cores, counts, figures, ranks, reading, real, scale, speed, tables, threads
 from .report import Settings, machine, save, table

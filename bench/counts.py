@@ -21,7 +21,7 @@ from gpuconn._devices.choice import gpu
 from gpuconn._devices.compiler import Compiler
 from gpuconn._devices.signatures import Kernel
 from gpuconn._devices.threads import thread_count
-from gpuconn._io.shapes import SHAPES, WIDE
+from gpuconn._formats.shapes import SHAPES, WIDE
 
 from .estimate import ranked_kernels
 from .hard_shapes import HARD

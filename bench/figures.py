@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import gpuconn
-from gpuconn._io.shapes import uniform
+from gpuconn._formats.shapes import uniform
 
 from .report import Row, Settings, target
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from gpuconn._io.shapes import Edges, Shape, path, uniform
+from gpuconn._formats.shapes import Edges, Shape, path, uniform
 
 
 def star_out(n: int, rng: Generator) -> Edges:

@@ -17,8 +17,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 import gpuconn
-from gpuconn._io.shapes import DEEP
-from gpuconn._mpi.calls import decompose
+from gpuconn._formats.shapes import DEEP
+from gpuconn._ids.names import encode_named_edges
+from gpuconn._mpi.calls import Labelled, decompose
 from gpuconn._mpi.team import Team
 
 from .reading import peak_bytes
@@ -169,13 +170,19 @@ def _on_ranks(problem: str, path: str, repeats: int) -> Row | None:
         share = np.array(np.array_split(np.load(path, mmap_mode="r"), team.size, axis=1)[team.rank])
         # The peak is to count the share, and not its map.
         Path("/proc/self/clear_refs").write_text("5")
-        vertices, labels, *_ = decompose(team, share[0], share[1], problem == "strong", "cpu")
+
+        def solve() -> Labelled:
+            ends = {"src": share[0], "dst": share[1]}
+            edges = encode_named_edges(ends, print, team.gather_objects)
+            return decompose(team, edges, problem == "strong", "cpu", print)
+
+        vertices, labels, *_ = solve()
         facts = {"rounds": team.rounds, "sent": team.gather(team.bytes_sent).tolist()}
         facts["peak MiB"] = int(team.gather(resident_bytes("VmHWM")).max()) / 2**20
         facts["check"] = team.total(_checksum(vertices, labels) % 2**32) % 2**32
 
         def call() -> None:
-            decompose(team, share[0], share[1], problem == "strong", "cpu")
+            solve()
             team.total(0)
 
         facts["ms"] = statistics.median(once(call)[1] for _ in range(repeats))

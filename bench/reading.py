@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from gpuconn._io.shapes import uniform
-from gpuconn._io.writing.table import write_rows
+from gpuconn._formats.shapes import uniform
+from gpuconn._formats.writers.table import write_rows
 
 from .report import Row, Settings, target
 from .timing import in_turn, require_equal

@@ -13,7 +13,7 @@ from scipy.sparse import csgraph
 
 import gpuconn
 from gpuconn._cli.verify import canonical
-from gpuconn._io.shapes import WIDE
+from gpuconn._formats.shapes import WIDE
 
 from .report import Row, Settings, target
 from .speed import OURS

@@ -12,7 +12,7 @@ from scipy.sparse import csgraph
 
 import gpuconn
 from gpuconn._cli.verify import canonical
-from gpuconn._io.shapes import DEEP, SHAPES, WIDE
+from gpuconn._formats.shapes import DEEP, SHAPES, WIDE
 
 from . import peers
 from .hard_shapes import HARD

@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse
 
 import gpuconn
-from gpuconn._io.shapes import SHAPES
+from gpuconn._formats.shapes import SHAPES
 
 from .hard_shapes import HARD
 from .report import Settings

@@ -15,7 +15,7 @@ def _load_public_names() -> None:
     api, clusters = (_import_module(name, __name__) for name in ("._api", "._cluster"))
     public = {name: getattr(api, name) for name in api.__all__}
     public |= {name: getattr(clusters, name) for name in clusters.__all__}
-    public["read"] = _import_module("._io.read", __name__).read
+    public["read"] = _import_module("._formats.read", __name__).read
     globals().update(public, __all__=sorted(public))
 
 
@@ -42,7 +42,7 @@ if TYPE_CHECKING:
     from . import mpi as mpi
     from ._api import *  # noqa: F403
     from ._cluster import *  # noqa: F403
-    from ._io.read import read as read
+    from ._formats.read import read as read
 else:
 
     def __getattr__(name: str) -> _Any:

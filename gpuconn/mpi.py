@@ -3,31 +3,39 @@
 import functools
 from typing import Any
 
-from ._cluster import clustering
-from ._cluster.functions import warn
+from ._cluster.keys import KeyRequest, cluster_by_keys
+from ._cluster.pairs import PairRequest, cluster_by_pairs
 from ._devices import Array, Progress
-from ._devices.arrays import move
-from ._io.model import ReadOptions
+from ._ids.arrow import as_numpy, is_arrow
+from ._ids.names import encode_named_edges, placed
+from ._lazy import pc
+from ._messages import Note, notes_as_warnings
 from ._mpi.calls import decompose
-from ._mpi.clusters import SharedReading
+from ._mpi.clusters import DistributedClusterBuilder, on_ranks
 from ._mpi.team import Team
 from ._primitives.validate import whole_number
+from ._tables.options import ColumnName, ColumnNames, ReadOptions
 
 __all__ = ["cluster_keys", "cluster_pairs", "connected_components", "strongly_connected_components"]
 
 
 def _components(
-    src: Any, dst: Any, comm: Any, device: str | None, is_strong: bool, memory: int | None = None
+    src: Any,
+    dst: Any,
+    comm: Any,
+    device: str | None,
+    note: Note,
+    is_strong: bool,
+    memory: int | None = None,
 ) -> tuple[Array, Array]:
     with Team(comm) as team:
         memory = None if memory is None else whole_number(memory, "rank_memory", 2**63 - 1)
-        vertices, labels, _, used = decompose(team, src, dst, is_strong, device, memory)
-        if not hasattr(vertices, "null_count"):
-            return move(vertices, used), move(labels, used)
-        import pyarrow.compute as pc
-
-        order = pc.sort_indices(vertices)
-        return vertices.take(order).to_numpy(False), labels.take(order).to_numpy(False)
+        edges = encode_named_edges({"src": src, "dst": dst}, note, team.gather_objects)
+        vertices, labels, _, used = decompose(team, edges, is_strong, device, note, memory)
+    if edges.codec.is_text:  # Those are in the order of their arrival.
+        order = as_numpy(pc.sort_indices(vertices)) if is_arrow(vertices) else vertices.argsort()
+        vertices, labels = as_numpy(vertices)[order], as_numpy(labels)[order]
+    return placed(vertices, used), placed(labels, used)
 
 
 def connected_components(
@@ -38,7 +46,7 @@ def connected_components(
     Parameters
     ----------
     src, dst : columns of ids
-        This rank's edges, which may be any share or none. Ids are 64-bit integers, or text.
+        This rank's edges, which may be any share or none. Ids are as in `from_named_edges`.
     comm : mpi4py communicator, optional
         By default COMM_WORLD.
     device : str, optional
@@ -56,7 +64,8 @@ def connected_components(
     >>> gpuconn.mpi.connected_components([7, -2], [5, 9])
     (array([-2,  5,  7,  9]), array([-2,  5,  5, -2]))
     """
-    return _components(src, dst, comm, device, is_strong=False)
+    with notes_as_warnings() as note:
+        return _components(src, dst, comm, device, note, is_strong=False)
 
 
 def strongly_connected_components(
@@ -77,18 +86,22 @@ def strongly_connected_components(
     >>> gpuconn.mpi.strongly_connected_components([7, 5, 5], [5, 7, 9])
     (array([5, 7, 9]), array([5, 5, 9]))
     """
-    return _components(src, dst, comm, device, True, rank_memory)
+    with notes_as_warnings() as note:
+        return _components(src, dst, comm, device, note, True, rank_memory)
 
 
 def cluster_pairs(
     pairs: Any,
-    source: Any = None,
-    target: Any = None,
+    source: ColumnNames | None = None,
+    target: ColumnNames | None = None,
     *,
-    score: Any = None,
+    score: ColumnName | None = None,
+    distance: ColumnName | None = None,
     threshold: Any = None,
     records: Any = None,
-    id: Any = None,
+    id: ColumnNames | None = None,
+    bipartite: bool = False,
+    previous: Any = None,
     comm: Any = None,
     device: str | None = None,
     progress: Progress | None = None,
@@ -103,21 +116,23 @@ def cluster_pairs(
     >>> gpuconn.mpi.cluster_pairs({"left": ["b"], "right": ["a"]})["cluster"].tolist()
     ['a', 'a']
     """
-    notes: list[str] = []
-    with Team(comm) as team:
-        options = ReadOptions(notes.append, None, source, target, device="cpu", span=team.span)
-        start = functools.partial(SharedReading, team, device)
-        chosen = (score, threshold, records, id)
-        table = clustering.of_pairs(pairs, options, *chosen, progress, start=start).table
-    warn(notes)
-    return table
+    request = PairRequest(pairs, score, distance, threshold, records, id, previous)
+    with notes_as_warnings() as note, Team(comm) as team:
+        options = on_ranks(
+            team, ReadOptions(note, source=source, target=target, bipartite=bipartite)
+        )
+        start = functools.partial(DistributedClusterBuilder, team, device)
+        return cluster_by_pairs(request, options, progress, start).table
 
 
 def cluster_keys(
     records: Any,
     keys: Any,
     *,
-    id: Any = None,
+    id: ColumnNames | None = None,
+    pooled: bool = False,
+    max_key_rows: int | None = None,
+    previous: Any = None,
     comm: Any = None,
     device: str | None = None,
     progress: Progress | None = None,
@@ -131,10 +146,7 @@ def cluster_keys(
     >>> gpuconn.mpi.cluster_keys({"email": ["a@x", "b@x", "a@x"]}, "email")["cluster"].tolist()
     [0, 1, 0]
     """
-    notes: list[str] = []
-    with Team(comm) as team:
-        options = ReadOptions(notes.append, device="cpu", span=team.span)
-        start = functools.partial(SharedReading, team, device)
-        table = clustering.of_keys(records, options, keys, id, progress, start=start).table
-    warn(notes)
-    return table
+    request = KeyRequest(records, keys, id, pooled, max_key_rows, previous)
+    with notes_as_warnings() as note, Team(comm) as team:
+        start = functools.partial(DistributedClusterBuilder, team, device)
+        return cluster_by_keys(request, on_ranks(team, ReadOptions(note)), progress, start).table

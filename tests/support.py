@@ -21,7 +21,6 @@ ROOT = Path(__file__).resolve().parents[1]
 SIMULATOR = ROOT / "tests" / "simulator"
 REAL_GRAPHS = ROOT.parent / "shared" / "graphs"
 TIMED_GRAPHS = ROOT.parent / "shared" / "real"
-INPUTS = ROOT.parent / "shared" / "inputs"
 needs_real_graphs = pytest.mark.skipif(not REAL_GRAPHS.is_dir(), reason="no folder of real graphs")
 
 
@@ -39,10 +38,21 @@ HAS_CUDA = sys.platform == "linux" and "GPUCONN_TEST_CPU_ONLY" not in os.environ
 HAS_GPU = HAS_CUDA and "GPUCONN_TEST_SIMULATOR" not in os.environ and _has_gpu()
 
 
-def input_rows():
-    table = INPUTS / "expected.tsv"
-    lines = table.read_text().splitlines() if table.exists() else []
-    return list(csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE))
+def reported_files():
+    """The rows of each folder's expected.tsv, with the arguments of their commands."""
+    for folder in (
+        path.parent
+        for path in ROOT.parent.glob("shared/*/expected.tsv")
+        if path.parent != REAL_GRAPHS
+    ):
+        lines = (folder / "expected.tsv").read_text().splitlines()
+        for row in csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE):
+            command, *flags = row["command"].split()
+            paths = [
+                str(folder / word) if (folder / word).exists() else word
+                for word in (row["file"], *flags)
+            ]
+            yield row | {"arguments": [command, *paths]}
 
 
 def host(array):
@@ -108,14 +118,14 @@ def networkx_graph(n, sources, targets, kind=nx.Graph):
 
 def shape_edges(name, n, seed=1):
     from bench.hard_shapes import HARD
-    from gpuconn._io.shapes import SHAPES
+    from gpuconn._formats.shapes import SHAPES
 
     return (SHAPES | HARD)[name](n, np.random.default_rng(seed))
 
 
 def shape_names():
     from bench.hard_shapes import HARD
-    from gpuconn._io.shapes import SHAPES
+    from gpuconn._formats.shapes import SHAPES
 
     return [*SHAPES, *HARD]
 

@@ -7,9 +7,11 @@ from .._algorithms import PROBLEMS
 from .._devices import CPU, MAX_VERTICES, Array, Csr, Device, Progress, Run
 from .._devices.arrays import as_array, common_device, move
 from .._devices.choice import on_device
+from .._ids import names as naming
+from .._messages import notes_as_warnings
 from .._primitives import bitmaps, csr, validate
+from .._tables.options import ColumnNames, ReadOptions
 from . import matrices, pickling
-from . import names as naming
 from .pickling import State
 
 T = TypeVar("T")
@@ -18,9 +20,9 @@ T = TypeVar("T")
 class Graph:
     """A graph on one device, checked once and then shared by any number of calls and threads.
 
-    Build one with `from_csr`, `from_edges`, `from_named_edges`, `from_matrix` or `gpuconn.read`.
-    Contiguous int32 indices and int64 offsets are borrowed, not copied, so do not change them
-    while the graph is in use.
+    Build one with `from_csr`, `from_edges`, `from_named_edges`, `from_table`, `from_matrix` or
+    `gpuconn.read`. Contiguous int32 indices and int64 offsets are borrowed, not copied, so do not
+    change them while the graph is in use.
 
     Examples
     --------
@@ -35,7 +37,9 @@ class Graph:
     _names: Array
 
     def __init__(self) -> None:
-        raise TypeError("use Graph.from_csr, from_edges, from_named_edges or from_matrix")
+        raise TypeError(
+            "use Graph.from_csr, from_edges, from_named_edges, from_table or from_matrix"
+        )
 
     @classmethod
     def _wrap(
@@ -122,26 +126,74 @@ class Graph:
         multigraph: bool = False,
         device: str | None = None,
     ) -> Self:
-        """The graph whose vertices are named by any 64-bit integers, or by strings.
+        """The graph whose vertices are named by any ids that a table may hold.
 
         The columns may come from NumPy, pandas, Arrow or, for integers, a GPU. Vertex i is
         ``names[i]``: the names that occur in ascending order or, if `vertices` lists them all, in
-        its order. A null is an error, and text is never read as a number.
+        its order. A null or empty id is an error, and text is never read as a number.
 
         Examples
         --------
         >>> gpuconn.Graph.from_named_edges(["b", "007"], ["NA", "b"]).names.tolist()
         ['007', 'NA', 'b']
         """
-        columns = naming.NameColumns(src, dst, vertices)
+        given = {"src": src, "dst": dst} | ({} if vertices is None else {"vertices": vertices})
+        with notes_as_warnings() as note:
+            options = ReadOptions(note, directed=directed, multigraph=multigraph, device=device)
+            return cls._from_named(naming.encode_named_edges(given, note), options)
 
+    @classmethod
+    def from_table(
+        cls,
+        table: Any,
+        source: ColumnNames | None = None,
+        target: ColumnNames | None = None,
+        *,
+        vertices: Any = None,
+        directed: bool = True,
+        multigraph: bool = False,
+        bipartite: bool = False,
+        device: str | None = None,
+    ) -> Self:
+        """The graph with an edge for each row of a table, of any kind that `cluster_pairs` takes.
+
+        The columns `source` and `target` are by default found by their names, as `read` finds
+        them. `vertices` is as in `from_named_edges`, or a table. With ``bipartite=True`` the two
+        columns number different things, and the names are like ``left:7`` and ``right:7``.
+
+        Examples
+        --------
+        >>> gpuconn.Graph.from_table({"w": [0.5, 2], "from": ["b", "c"], "to": ["a", "b"]}).names
+        array(['a', 'b', 'c'], dtype=object)
+        """
+        from .._tables.edges import open_vertices, read_edges
+        from .._tables.ends import choose_ends
+        from .._tables.inputs import open_table
+
+        with notes_as_warnings() as note:
+            options = ReadOptions(
+                note,
+                source=source,
+                target=target,
+                vertices=vertices,
+                directed=directed,
+                multigraph=multigraph,
+                bipartite=bipartite,
+                device=device,
+            )
+            listed = open_vertices(options)
+            ends = choose_ends(open_table(table, "table", options), options)
+            return cls._from_named(read_edges(ends, listed, options), options)
+
+    @classmethod
+    def _from_named(cls, edges: naming.NamedEdges, options: ReadOptions) -> Self:
         def build(target: Device) -> Any:
             with Run(target) as run:
-                tails, heads, names = columns.number(run)
-                stored = csr.from_edges(run, names.size, (tails, heads))
-            return cls._wrap(target, csr.Adjacency(stored), directed, multigraph, names)
+                tails, heads, names = edges.number(run, options.note)
+                stored = csr.Adjacency(csr.from_edges(run, names.size, (tails, heads)))
+            return cls._wrap(target, stored, options.directed, options.multigraph, names)
 
-        return on_device(device, columns.home, columns.edge_count, build)
+        return on_device(options.device, edges.input_device, edges.sources.count_rows(), build)
 
     @classmethod
     def from_matrix(cls, a: Any, directed: bool = True, *, device: str | None = None) -> Self:
@@ -160,7 +212,7 @@ class Graph:
         if (labels := matrices.labels_of(a)) is not None:
             second = matrices.row_of_each_column(*labels)[second]
             graph = cls.from_edges(first, second, n, directed, device=device)
-            graph._names = _placed_names(naming.of_labels(labels[0]), graph._device)
+            graph._names = naming.placed(naming.of_labels(labels[0]), graph._device)
             return graph
         if layout == "coo":
             return cls.from_edges(first, second, n, directed, device=device)
@@ -289,13 +341,9 @@ class Graph:
         offsets, targets, n = self._edges.stored
         with Run(target):
             stored = Csr(move(offsets, target), move(targets, target), n)
-            names = _placed_names(self._names, target)
+            names = naming.placed(self._names, target)
         edges = csr.Adjacency(stored, self._edges.is_transposed)
         return self._wrap(target, edges, self._directed, self._multigraph, names)
-
-
-def _placed_names(names: Array, target: Device) -> Array:
-    return move(names, target) if names is not None and names.dtype.kind in "iu" else names
 
 
 def _read_only(array: Array) -> Array:

@@ -8,34 +8,33 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from .._devices import Progress
-from .._io.model import ReadOptions, distinct_notes
-from .._io.writing.table import TABLE_SUFFIXES, Columns, write_table
+from .._formats.writers.table import TABLE_SUFFIXES, Columns, write_table
+from .._messages import distinct_notes
+from .._tables.options import ReadOptions
 from . import options
 from .errors import note
+from .idle_flags import idle_flag_notes
 from .job import Flags, Summary, check_outputs, output_of, print_summary, progress_bar, read_options
 
 if TYPE_CHECKING:
-    from .._cluster.reading import Clustering
+    from .._cluster.builder import Clusters
+    from .._cluster.pairs import PairRequest
 
-_PAIR_FLAGS = ("source", "target", "score", "thresholds", "records")
-
-
-def _number(text: str) -> float:
-    """An integer stays one, as it does in the names of its columns."""
-    return int(text) if text.lstrip("-").isdecimal() else float(text)
+_PAIR_FLAGS = ("source", "target", "score", "distance", "thresholds", "records", "bipartite")
+_KEY_FLAGS = ("pooled", "max_key_rows")
 
 
 def _title(suffix: str) -> str:
     return suffix.replace("_", " at ")
 
 
-def _columns(found: "Clustering") -> Columns:
+def _columns(found: "Clusters") -> Columns:
     return dict(zip(found.table.column_names, found.table.columns, strict=True))
 
 
-def _summary(found: "Clustering", seconds: float) -> Summary:
+def _summary(found: "Clusters", seconds: float) -> Summary:
     lines, levels = {}, {}
-    for suffix, (count, largest, _) in found.levels.items():
+    for suffix, (count, largest, _) in found.summaries.items():
         lines[f"clusters{_title(suffix)}"] = f"{count:,}"
         if largest:
             lines[f"largest{_title(suffix)}"] = "; ".join(f"{n:,} in {id!r}" for n, id in largest)
@@ -52,30 +51,37 @@ def _summary(found: "Clustering", seconds: float) -> Summary:
     return Summary(facts, lines, ("ids", "rows"))
 
 
+def pair_request(flags: Flags) -> "PairRequest":
+    from .._cluster.pairs import PairRequest
+
+    listed = list(flags["thresholds"])
+    threshold = listed if len(listed) > 1 else next(iter(listed), None)
+    given: Flags = flags | {"pairs": flags["file"], "threshold": threshold}
+    return PairRequest(*(given[name] for name in PairRequest._fields))
+
+
 def _cluster(
     flags: Flags, reading: ReadOptions, progress: Progress | None, **start: Any
-) -> tuple["Clustering", Summary]:
-    from .._cluster.clustering import of_keys, of_pairs
+) -> tuple["Clusters", Summary]:
+    from .._cluster.keys import KeyRequest, cluster_by_keys
+    from .._cluster.pairs import cluster_by_pairs
 
     started = time.perf_counter()
     if flags["keys"]:
-        found = of_keys(flags["file"], reading, flags["keys"], flags["id"], progress, True, **start)
+        keys = KeyRequest(flags["file"], *(flags[name] for name in KeyRequest._fields[1:]))
+        found = cluster_by_keys(keys, reading, progress, with_summary=True, **start)
     else:
-        listed = list(flags["thresholds"])
-        threshold = listed if len(listed) > 1 else next(iter(listed), None)
-        chosen = (flags["score"], threshold, flags["records"], flags["id"])
-        found = of_pairs(flags["file"], reading, *chosen, progress, True, **start)
+        found = cluster_by_pairs(pair_request(flags), reading, progress, with_summary=True, **start)
     return found, _summary(found, time.perf_counter() - started)
 
 
 def _on_ranks(flags: Flags) -> int:
-    from .._mpi.clusters import SharedReading
+    from .._mpi.clusters import DistributedClusterBuilder, on_ranks
     from .distributed import run_on_ranks
 
     def work(team: Any, reading: ReadOptions) -> tuple[Columns, Summary]:
-        reading = dataclasses.replace(reading, device="cpu", span=team.span)
-        start = functools.partial(SharedReading, team, flags["device"])
-        found, summary = _cluster(flags, reading, None, start=start)
+        start = functools.partial(DistributedClusterBuilder, team, flags["device"])
+        found, summary = _cluster(flags, on_ranks(team, reading), None, start=start)
         summary.facts["method"] = "fastsv"
         return _columns(found), summary
 
@@ -85,24 +91,21 @@ def _on_ranks(flags: Flags) -> int:
 @click.command()
 @click.argument("file")
 @options.table_output
-@click.option("--score", metavar="COLUMN", help="The pairs' scores.")
-@click.option(
-    "--threshold",
-    "thresholds",
-    type=_number,
-    multiple=True,
-    metavar="X",
-    help="A pair joins if its score is at least this. Repeat it for several clusterings.",
-)
-@click.option("--records", metavar="FILE", help="All the records, so that unmatched ones are kept.")
+@options.pairs
 @click.option(
     "--key",
     "keys",
     multiple=True,
     metavar="COLUMN",
-    help="Join the rows that share a value. May be repeated.",
+    help="Join the rows that share a value; a+b is a compound key. May be repeated.",
 )
-@click.option("--id", metavar="COLUMN", help="The ids of the records.")
+@click.option("--pooled", is_flag=True, help="Let a value match in any of the key columns.")
+@click.option(
+    "--max-key-rows",
+    type=click.IntRange(1),
+    metavar="N",
+    help="A value that more than N rows hold joins nothing.",
+)
 @options.plot
 @options.mpi
 @options.as_json
@@ -120,10 +123,12 @@ def cluster(**flags: Any) -> int:
     if flags["keys"] and (given := [name for name in _PAIR_FLAGS if flags[name]]):
         flag = given[0].replace("thresholds", "threshold")
         raise click.UsageError(f"--{flag} is for a table of pairs, and --key for one of records")
+    if not flags["keys"] and (given := [name for name in _KEY_FLAGS if flags[name]]):
+        raise click.UsageError(f"--{given[0].replace('_', '-')} needs --key")
     if flags["mpi"]:
         return _on_ranks(flags)
     check_outputs(flags, TABLE_SUFFIXES)
-    notes: list[str] = []
+    notes = idle_flag_notes(flags)
     with progress_bar("reading", unit="rows") as progress:
         reading = dataclasses.replace(read_options(flags, notes), device=flags["device"])
         found, summary = _cluster(flags, reading, progress)
@@ -134,7 +139,7 @@ def cluster(**flags: Any) -> int:
     if flags["plot"] is not None:
         from .plot import plot_sizes
 
-        sizes = {_title(suffix): level.sizes for suffix, level in found.levels.items()}
+        sizes = {_title(suffix): level.sizes for suffix, level in found.summaries.items()}
         plot_sizes(flags["plot"], sizes, "clusters", "ids")
     print_summary(flags, *summary)
     return 0

@@ -12,8 +12,8 @@ from .._api.graph import Graph
 from .._api.results import Components, Stats
 from .._devices import CPU, Progress
 from .._devices.arrays import move
-from .._io.writing.graph import GRAPH_SUFFIXES, own_ids
-from .._io.writing.table import TABLE_SUFFIXES, Columns, write_table
+from .._formats.writers.graph import GRAPH_SUFFIXES, own_ids
+from .._formats.writers.table import TABLE_SUFFIXES, Columns, write_table
 from . import options
 from .job import Flags, Job, output_of
 
@@ -183,7 +183,7 @@ def is_connected(connection: str, **flags: Any) -> int:
 
     Example: gpuconn is-connected web.txt --connection strong
     """
-    job = Job(flags, ignores_direction=connection != "strong")
+    job = Job(flags | {"connection": connection}, ignores_direction=connection != "strong")
     answer = job.solve(
         lambda g, progress: queries.is_connected(g, connection, progress=progress), connection
     )

@@ -10,14 +10,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._io.model import ReadOptions, distinct_notes
-from .._io.writing.table import Columns
+from .._formats.writers.table import Columns
+from .._messages import distinct_notes
 from .._mpi import dataset
 from .._mpi.calls import decompose
-from .._mpi.reading import read_share
+from .._mpi.reading import read_own_edges
 from .._mpi.routes import Route, owners
 from .._mpi.team import Team, Vector
+from .._tables.options import ReadOptions
 from .errors import ERROR_STATUS, EXPECTED_ERRORS, describe, ending_signals, note, say
+from .idle_flags import idle_flag_notes
 from .job import Flags, Summary, all_inputs, input_paths, print_summary, read_options, use_threads
 
 _SINGLE_MACHINE_FLAGS = {"verify": False, "plot": None, "sources": None, "method": "auto"}
@@ -65,6 +67,7 @@ def run_on_ranks(flags: Flags, work: Work) -> int:
             if flags["output"] is not None:
                 dataset.check_destination(flags["output"], all_inputs(flags))
                 drafts.append(dataset.Draft(team, flags["output"]))
+            notes += idle_flag_notes(flags)
             columns, summary = work(team, read_options(flags, notes))
             notes = [text for own in team.gather_objects(notes) for text in own]
             for draft in drafts:
@@ -95,10 +98,10 @@ def decompose_on_ranks(flags: Flags, connection: str) -> int:
             time.perf_counter(),
             replace(options, ignores_direction=connection == "weak"),
         )
-        (sources, targets, listed), is_directed = read_share(team, input_paths(flags), options)
-        edge_count, read = team.total(len(sources)), time.perf_counter()
+        edges, is_directed = read_own_edges(team, input_paths(flags), options)
+        edge_count, read = team.total(edges.sources.count_rows()), time.perf_counter()
         is_strong, memory = connection == "strong" and is_directed, flags.get("rank_memory")
-        found = decompose(team, sources, targets, is_strong, flags["device"], memory, listed)
+        found = decompose(team, edges, is_strong, flags["device"], options.note, memory)
         sizes, solved = _own_sizes(team, found.groups), time.perf_counter()
         largest = np.sort(team.gather(np.sort(sizes)[-5:]))[::-1][:5].tolist()
         facts = {

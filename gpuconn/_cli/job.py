@@ -13,13 +13,16 @@ from .._algorithms import PROBLEMS
 from .._api.graph import Graph
 from .._devices import Progress
 from .._devices.choice import named, on_device
-from .._io.inputs import as_table, input_files, open_input, read_table, read_whole
-from .._io.model import ReadOptions, distinct_notes
-from .._io.writing.graph import EDGE_LIST_SUFFIXES, own_ids, write_graph
-from .._io.writing.output import check_destination
-from .._io.writing.rows import write_whole_rows
-from .._io.writing.table import Output
+from .._formats.loading import load_graph
+from .._formats.writers.graph import EDGE_LIST_SUFFIXES, write_graph
+from .._formats.writers.rows import write_whole_rows
+from .._formats.writers.table import Output
+from .._messages import distinct_notes
+from .._sources.output import check_destination
+from .._tables.options import ReadOptions
+from .._tables.paths import input_files
 from .errors import note
+from .idle_flags import idle_flag_notes
 
 T = TypeVar("T")
 Flags = dict[str, Any]
@@ -50,7 +53,9 @@ def input_paths(flags: Flags) -> list[str]:
 
 
 def all_inputs(flags: Flags) -> list[str]:
-    return input_files(*input_paths(flags), flags.get("vertices"), flags.get("records"))
+    return input_files(
+        *input_paths(flags), flags.get("vertices"), flags.get("records"), flags.get("previous")
+    )
 
 
 def output_of(flags: Flags) -> Output:
@@ -128,15 +133,17 @@ class Job:
         if keeps_columns and flags["output"] is None:
             raise ValueError("--keep-columns needs -o, to say where the rows go")
         check_outputs(flags, EDGE_LIST_SUFFIXES if keeps_columns else output_suffixes)
-        notes: list[str] = []
+        notes = idle_flag_notes(flags)
         options = read_options(flags | {"ignores_direction": ignores_direction}, notes)
-        started, edges = time.perf_counter(), None
+        started = time.perf_counter()
         with progress_bar("reading"):
-            opened = open_input(input_paths(flags), options)
-            if keeps_columns:
-                self._table = as_table(opened, "--keep-columns is for tables")
-                self._edges = edges = read_table(self._table, options)
-            self.graph = read_whole(opened, options, edges)
+            self.graph, rows = load_graph(input_paths(flags), options)
+        if keeps_columns and rows is None:
+            raise ValueError(
+                f"{flags['file']}: its format is no table; --keep-columns is for tables"
+            )
+        self._rows = rows if keeps_columns else None
+        del rows
         self._left_out = options.left_out
         self.facts: dict[str, Any] = {
             "vertices": self.graph.num_vertices,
@@ -168,9 +175,8 @@ class Job:
     def write_graph(self, vertices: Any = None) -> None:
         """All of it, or these vertices with the edges among them."""
         output = output_of(self.flags)
-        if self.flags["keep_columns"]:
-            ids = None if vertices is None else own_ids(self.graph, vertices)
-            return write_whole_rows(output, self._table, self._edges, ids)
+        if self._rows is not None:
+            return write_whole_rows(output, *self._rows, vertices)
         write_graph(output, self.graph if vertices is None else self.graph.subgraph(vertices))
         for what in self._left_out:
             hint = "; --keep-columns copies whole rows to a table" if "column" in what else ""

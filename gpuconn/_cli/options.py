@@ -9,7 +9,7 @@ import click
 from .._api.queries import CONNECTIONS
 from .._devices import MAX_VERTICES
 from .._devices.threads import MAX_THREADS
-from .._io.formats import FORMATS
+from .._tables.files import FORMATS
 
 Decorator = Callable[[Any], Any]
 
@@ -30,6 +30,31 @@ def _byte_count(size: str) -> int:
     return min(int(float(found[1]) * 1024 ** " KMGT".index(found[2] or " ")), 2**62)
 
 
+def _number(text: str) -> float:
+    """An integer stays one, as it does in the names of its columns."""
+    return int(text) if text.lstrip("-").isdecimal() else float(text)
+
+
+pairs = _all(
+    click.option("--score", metavar="COLUMN", help="The pairs' scores."),
+    click.option("--distance", metavar="COLUMN", help="Their distances, in place of scores."),
+    click.option(
+        "--threshold",
+        "thresholds",
+        type=_number,
+        multiple=True,
+        metavar="X",
+        help="A pair joins if its score is at least this, or its distance at most this. "
+        "cluster takes several.",
+    ),
+    click.option(
+        "--records", metavar="FILE", help="All the records, so that unmatched ones are kept."
+    ),
+    click.option("--id", metavar="COLUMN", help="The ids of the records."),
+    click.option(
+        "--previous", metavar="FILE", help="An earlier result, whose clusters keep their names."
+    ),
+)
 table_reading = _all(
     click.option(
         "--format",
@@ -38,7 +63,9 @@ table_reading = _all(
         help=f"Do not tell the format by content, but use one of: {', '.join(FORMATS)}.",
     ),
     click.option(
-        "--source", metavar="COLUMN", help="Where edges start: a name, or a number from 1."
+        "--source",
+        metavar="COLUMN",
+        help="Where edges start: a name, or a number from 1; a+b is a composite id.",
     ),
     click.option("--target", metavar="COLUMN", help="Where edges end."),
     click.option(
@@ -55,6 +82,11 @@ table_reading = _all(
     ),
     click.option("--quotes/--no-quotes", default=None, help='Whether " encloses a cell.'),
     click.option("--member", metavar="NAME", help="The file in an archive, or a workbook's sheet."),
+    click.option(
+        "--bipartite",
+        is_flag=True,
+        help="The two columns number different tables, so left 7 is not right 7.",
+    ),
 )
 reading = _all(
     table_reading,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._io.writing.output import check_destination, whole_file
+from .._sources.output import check_destination, whole_file
 
 
 def check_plot(path: str, inputs: Sequence[str]) -> None:

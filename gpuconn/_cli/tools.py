@@ -13,10 +13,10 @@ from .._devices.choice import gpu
 from .._devices.driver import gpu_count, versions
 from .._devices.limits import cpu_model
 from .._devices.threads import thread_count
-from .._io import shapes
-from .._io.model import check_memory
-from .._io.writing.graph import EDGE_LIST_SUFFIXES, GRAPH_SUFFIXES, write_graph
-from .._io.writing.output import check_destination, suffix_of
+from .._formats import shapes
+from .._formats.writers.graph import EDGE_LIST_SUFFIXES, GRAPH_SUFFIXES, write_graph
+from .._sources.memory import check_memory
+from .._sources.output import check_destination, suffix_of
 from . import options
 from .errors import ERROR_STATUS
 from .job import Job, output_of, print_summary, use_threads

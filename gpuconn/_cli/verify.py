@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .._api.graph import Graph
 from .._api.results import Components
-from .._io.writing.graph import own_ids
+from .._formats.writers.graph import own_ids
 
 
 def canonical(labels: NDArray[Any]) -> NDArray[Any]:

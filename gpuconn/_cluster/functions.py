@@ -1,27 +1,24 @@
-"""The two public functions. What does the work is loaded at their first call."""
+"""The public functions. What does the work is loaded at their first call."""
 
-import warnings
 from typing import Any
 
 from .._devices import Progress
-
-
-def warn(notes: list[str]) -> None:
-    from .._io.model import distinct_notes
-
-    for note in distinct_notes(notes):
-        warnings.warn(note, stacklevel=3)
+from .._messages import notes_as_warnings
+from .._tables.options import ColumnName, ColumnNames, ReadOptions
 
 
 def cluster_pairs(
     pairs: Any,
-    source: Any = None,
-    target: Any = None,
+    source: ColumnNames | None = None,
+    target: ColumnNames | None = None,
     *,
-    score: Any = None,
+    score: ColumnName | None = None,
+    distance: ColumnName | None = None,
     threshold: Any = None,
     records: Any = None,
-    id: Any = None,
+    id: ColumnNames | None = None,
+    bipartite: bool = False,
+    previous: Any = None,
     device: str | None = None,
     progress: Progress | None = None,
 ) -> Any:
@@ -32,14 +29,20 @@ def cluster_pairs(
     pairs : table
         A pandas or Polars frame, an Arrow table or stream, a DuckDB relation, a dict of arrays, or
         the path of a file or folder. Streams and files are read a batch at a time.
-    source, target : str, optional
-        The two columns of ids. By default they are found as `read` finds them.
-    score : str, optional
-        A column of numbers.
+    source, target : str or tuple of str, optional
+        The two columns of ids. By default they are found as `read` finds them. A tuple of columns
+        gives a composite id.
+    score, distance : str, optional
+        A column of numbers. Give at most one of the two.
     threshold : number or list of numbers, optional
-        A pair joins if its score is at least this. A list gives two columns for each.
+        A pair joins if its score is at least this, or its distance at most this. A list gives two
+        columns for each.
     records, id : table and str, optional
         A table of all the records, and its column of ids. The result then follows its rows.
+    bipartite : bool
+        The two columns number different tables, so each id becomes (side, id).
+    previous : table, optional
+        An earlier result. Its rows count as pairs, and its clusters keep their names.
     device : str, optional
         By default, where the columns are.
     progress : callable, optional
@@ -58,21 +61,24 @@ def cluster_pairs(
     >>> clusters["id"].tolist(), clusters["cluster"].tolist(), clusters["size"].tolist()
     (['c', 'b', 'a', 'd'], ['a', 'a', 'a', 'd'], [3, 3, 3, 1])
     """
-    from .._io.model import ReadOptions
-    from .clustering import of_pairs
+    from .pairs import PairRequest, cluster_by_pairs
 
-    notes: list[str] = []
-    options = ReadOptions(notes.append, source=source, target=target, device=device)
-    table = of_pairs(pairs, options, score, threshold, records, id, progress).table
-    warn(notes)
-    return table
+    request = PairRequest(pairs, score, distance, threshold, records, id, previous)
+    with notes_as_warnings() as note:
+        options = ReadOptions(
+            note, source=source, target=target, bipartite=bipartite, device=device
+        )
+        return cluster_by_pairs(request, options, progress).table
 
 
 def cluster_keys(
     records: Any,
     keys: Any,
     *,
-    id: Any = None,
+    id: ColumnNames | None = None,
+    pooled: bool = False,
+    max_key_rows: int | None = None,
+    previous: Any = None,
     device: str | None = None,
     progress: Progress | None = None,
 ) -> Any:
@@ -82,11 +88,17 @@ def cluster_keys(
     ----------
     records : table
         As for `cluster_pairs`.
-    keys : str or list of str
-        Columns are apart. A null or empty key joins nothing, and a list column gives several keys.
-    id : str, optional
+    keys : str, or list of str and tuples
+        A value matches only within its own column. A null or empty key joins nothing, and a list
+        column gives several keys. A tuple in the list is a compound key, which matches only if all
+        its parts do.
+    id : str or tuple of str, optional
         Rows with the same id are one record. By default the ids are the row numbers, from 0.
-    device, progress
+    pooled : bool
+        A value also matches in the other key columns, as a home and a work phone number may.
+    max_key_rows : int, optional
+        A value that more rows than this hold joins nothing.
+    previous, device, progress
         As for `cluster_pairs`.
 
     Returns
@@ -100,10 +112,8 @@ def cluster_keys(
     >>> gpuconn.cluster_keys(people, ["email", "phone"])["cluster"].tolist()
     [0, 0, 0, 3]
     """
-    from .._io.model import ReadOptions
-    from .clustering import of_keys
+    from .keys import KeyRequest, cluster_by_keys
 
-    notes: list[str] = []
-    table = of_keys(records, ReadOptions(notes.append, device=device), keys, id, progress).table
-    warn(notes)
-    return table
+    request = KeyRequest(records, keys, id, pooled, max_key_rows, previous)
+    with notes_as_warnings() as note:
+        return cluster_by_keys(request, ReadOptions(note, device=device), progress).table

@@ -1,28 +1,108 @@
-"""Which pairs pass a threshold. Scores are compared in their own type."""
+"""Which pairs pass a threshold. Scores and distances are compared in their own type."""
+
+from __future__ import annotations
 
 import decimal
 import math
 import numbers
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from .._devices import Array
-from .._devices.arrays import is_on_gpu
-from .._io.arrow_types import decoded, family_of
-from .._io.model import shown
-from .._io.tables.table import Table
+from .._ids.arrow import (
+    Values,
+    as_numpy,
+    decoded,
+    family_of,
+    is_arrow,
+    is_decimal,
+    text_array,
+)
+from .._ids.cells import Cells, Origin
+from .._ids.placeholders import PLACEHOLDERS
+from .._lazy import pa, pc
+from .._messages import Note, quote_for_message
 
-_MISSING = ["", "NA", "N/A", "#N/A", "null", "NULL", "None", "\\N"]  # In a text file.
+Threshold: TypeAlias = Any  # A real number or a decimal, of any library.
+
+_TRUTH_VALUES = {
+    "true": "1",
+    "t": "1",
+    "yes": "1",
+    "y": "1",
+    "false": "0",
+    "f": "0",
+    "no": "0",
+    "n": "0",
+}
 
 
-def thresholds_of(threshold: Any) -> dict[str, Any]:
+class Criterion(NamedTuple):
+    """What a pair must meet to join."""
+
+    column: int
+    thresholds: dict[str, Threshold]  # By the suffix of their columns.
+    is_distance: bool
+
+    def passes(self, cells: Cells, scores: Values) -> list[Array]:
+        """For each threshold, whether each row passes. A null or NaN passes none."""
+        limits = self.thresholds.values()
+        if not is_arrow(scores):
+            if scores.ndim != 1 or scores.dtype.kind not in "biuf":
+                raise TypeError(f"{cells.table}: {cells.label} must be a column of numbers")
+            return [self._compared(scores, limit) for limit in limits]
+        if scores.null_count == len(scores):
+            return [np.zeros(len(scores), bool) for _ in limits]
+        is_valid = as_numpy(scores.is_valid()) if scores.null_count else True
+        if is_decimal(scores.type):
+            return [self._decimals_compared(scores, limit) & is_valid for limit in limits]
+        if family_of(scores.type) != "numbers" and scores.type != pa.bool_():
+            row = int(np.argmax(is_valid))
+            cause = (
+                f"is {cells.value_at(row)!r}, which is not a number: the column holds {scores.type}"
+            )
+            raise cells.error(row, cause)
+        if scores.null_count:
+            scores = scores.fill_null(scores.drop_null()[0])
+            return [self._compared(as_numpy(scores), limit) & is_valid for limit in limits]
+        return [self._compared(as_numpy(scores), limit) for limit in limits]
+
+    def _compared(self, scores: Array, threshold: Threshold) -> Array:
+        if scores.dtype.kind == "f":
+            with np.errstate(over="ignore"):
+                limit = scores.dtype.type(threshold)
+            return scores <= limit if self.is_distance else scores >= limit
+        scores = scores.view(np.uint8) if scores.dtype.kind == "b" else scores
+        least, most = np.iinfo(scores.dtype).min, np.iinfo(scores.dtype).max
+        if self.is_distance:
+            return (
+                scores < least if threshold < least else scores <= math.floor(min(threshold, most))
+            )
+        return scores > most if threshold > most else scores >= math.ceil(max(threshold, least))
+
+    def _decimals_compared(self, scores: pa.Array, threshold: Threshold) -> Array:
+        sign = -1 if self.is_distance else 1
+        with decimal.localcontext(prec=100):
+            step = decimal.Decimal(1).scaleb(-scores.type.scale)
+            most, exact = (
+                step * (10**scores.type.precision - 1),
+                sign * decimal.Decimal(str(threshold)),
+            )
+            if exact > most:
+                return np.zeros(len(scores), bool)
+            limit = sign * max(exact, -most).quantize(step, decimal.ROUND_CEILING)
+        compare = pc.less_equal if self.is_distance else pc.greater_equal
+        return as_numpy(compare(scores, pa.scalar(limit, scores.type)).fill_null(False))
+
+
+def thresholds_of(threshold: Any) -> dict[str, Threshold]:
     """Each threshold, by the suffix of its columns."""
     is_several = isinstance(threshold, Iterable) and getattr(threshold, "ndim", 1) == 1
     listed = list(threshold) if is_several and not isinstance(threshold, str) else [threshold]
     for one in listed:
-        if isinstance(one, bool) or not isinstance(one, (numbers.Real, decimal.Decimal)):
+        if isinstance(one, bool) or not isinstance(one, numbers.Real | decimal.Decimal):
             raise TypeError(f"threshold must be a number or a list of numbers, not {one!r}")
         if one != one:
             raise ValueError("threshold must be a number, not NaN")
@@ -31,76 +111,41 @@ def thresholds_of(threshold: Any) -> dict[str, Any]:
     return {f"_{one!s}" if is_several else "": one for one in listed}
 
 
-def _parsed(table: Table, column: int, cells: Any) -> Any:
-    import pyarrow as pa
-    import pyarrow.compute as pc
+def _as_floats(cells: pa.Array) -> pa.Array | None:
+    try:
+        return cells.cast(pa.float64())
+    except pa.ArrowInvalid:
+        return None
 
-    def parse(values: Any) -> Any:
-        if table.has_decimal_commas:
-            values = pc.replace_substring(values, ",", ".")
-        try:
-            return values.cast(pa.float64())
-        except pa.ArrowInvalid:
-            return None
 
-    if (scores := parse(cells)) is not None:
+def _respelled(cells: Cells, note: Note) -> pa.Array:
+    """With nulls for placeholders, 1 and 0 for true and false, and points for decimal commas."""
+    values = cells.values.cast(pa.large_string())
+    is_missing = pc.is_in(values, text_array(["", *PLACEHOLDERS]))
+    values = pc.if_else(is_missing, pa.nulls(1, values.type)[0], values)
+    truth = pc.index_in(pc.utf8_lower(values), text_array(list(_TRUTH_VALUES)))
+    values = pc.coalesce(text_array(list(_TRUTH_VALUES.values())).take(truth), values)
+    commas = values.filter(pc.match_substring(values, ","))
+    if len(commas) and pc.match_substring_regex(commas, r"^-?[1-9]\d{0,2},\d{3}$").false_count == 0:
+        example = quote_for_message(commas[0].as_py())
+        note(f"{cells.table}: the comma in {example} is taken as a decimal one, not as thousands")
+    return pc.replace_substring(values, ",", ".")
+
+
+def scores_of(cells: Cells, note: Note) -> Values:
+    """A file's text is read as numbers."""
+    values = decoded(cells.values)
+    if cells.origin == Origin.MEMORY or not is_arrow(values) or family_of(values.type) != "text":
+        return values
+    if (scores := _as_floats(values)) is not None:
         return scores
-    cells = pc.if_else(pc.is_in(cells, pa.array(_MISSING, cells.type)), None, cells)
-    if (scores := parse(cells)) is not None:
+    if (scores := _as_floats(values := _respelled(cells.with_values(values), note))) is not None:
         return scores
     # The cells before `good` are all numbers, and those before `bad` are not.
-    good, bad = 0, len(cells)
+    good, bad = 0, len(values)
     while bad - good > 1:
         middle = (good + bad) // 2
-        good, bad = (good, middle) if parse(cells[good:middle]) is None else (middle, bad)
-    raise table.error(column, good, f"is {shown(cells[good].as_py())}, which is not a number")
-
-
-def _at_least(scores: Array, threshold: Any) -> Array:
-    if scores.dtype.kind == "f":
-        with np.errstate(over="ignore"):
-            return scores >= scores.dtype.type(threshold)
-    scores = scores.view(np.uint8) if scores.dtype.kind == "b" else scores
-    limits = np.iinfo(scores.dtype)
-    if threshold > limits.max:
-        return scores > limits.max
-    return scores >= math.ceil(max(threshold, limits.min))
-
-
-def _decimals_at_least(scores: Any, threshold: Any) -> Array:
-    import pyarrow as pa
-    import pyarrow.compute as pc
-
-    with decimal.localcontext(prec=100):
-        step = decimal.Decimal(1).scaleb(-scores.type.scale)
-        limit, exact = step * (10**scores.type.precision - 1), decimal.Decimal(str(threshold))
-        if exact > limit:
-            return np.zeros(len(scores), bool)
-        least = max(exact, -limit).quantize(step, decimal.ROUND_CEILING)
-    passes = pc.greater_equal(scores, pa.scalar(least, scores.type))
-    return passes.fill_null(False).to_numpy(zero_copy_only=False)
-
-
-def passing(table: Table, column: int, scores: Any, thresholds: Iterable[Any]) -> list[Array]:
-    """For each threshold, whether each row passes. A null or NaN passes none."""
-    import pyarrow as pa
-    import pyarrow.compute as pc
-
-    if is_on_gpu(scores):
-        if scores.ndim != 1 or scores.dtype.kind not in "biuf":
-            raise TypeError(f"{table.name}: {table.label(column)} must be a column of numbers")
-        return [_at_least(scores, one) for one in thresholds]
-    scores = _parsed(table, column, scores) if table.is_untyped else decoded(scores)
-    if scores.null_count == len(scores):
-        return [np.zeros(len(scores), bool) for _ in thresholds]
-    if pa.types.is_decimal(scores.type):
-        return [_decimals_at_least(scores, one) for one in thresholds]
-    if family_of(scores.type) != "numbers" and scores.type != pa.bool_():
-        row = pc.index(scores.is_valid(), True).as_py()
-        cause = f"is {scores[row].as_py()!r}, which is not a number: the column holds {scores.type}"
-        raise table.error(column, row, cause)
-    if not scores.null_count:
-        return [_at_least(scores.to_numpy(zero_copy_only=False), one) for one in thresholds]
-    is_valid = scores.is_valid().to_numpy(zero_copy_only=False)
-    filled = scores.fill_null(pa.scalar(0).cast(scores.type)).to_numpy(zero_copy_only=False)
-    return [_at_least(filled, one) & is_valid for one in thresholds]
+        good, bad = (good, middle) if _as_floats(values[good:middle]) is None else (middle, bad)
+    raise cells.error(
+        good, f"is {quote_for_message(str(cells.value_at(good)))}, which is not a number"
+    )

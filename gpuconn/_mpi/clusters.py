@@ -1,88 +1,83 @@
 """Clusters among the ranks. They read their batches in step, and number ids where those hash to."""
 
 import ctypes
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._cluster.codec import IdCodec, IdType, NotIntegersError
-from .._cluster.ids import unlisted_id
-from .._cluster.keys import KeyColumn
-from .._cluster.reading import (
+from .._cluster.builder import (
     LARGEST_SHOWN,
-    Clustering,
-    IdColumns,
-    Level,
-    Reading,
+    ClusterBuilder,
+    Clusters,
+    KeyIndex,
+    Summary,
+    for_json,
     largest_positions,
-    with_sizes,
 )
 from .._devices import CPU, NONE, Progress, Run
-from .._io.tables.table import Table
-from .._primitives.growing import GrowingArray
+from .._devices.arrays import move
+from .._ids.cells import Cells, numbered_cells
+from .._ids.codec import IdCodec, as_words, no_ids
+from .._ids.numbering import unlisted_id
+from .._ids.rules import Encoded
+from .._lazy import pa
+from .._primitives.numbering import take
+from .._tables.ends import IdColumns
+from .._tables.options import ReadOptions
+from .._tables.table import Batch, Scan, Table
 from .calls import rank_device
-from .directory import Directory, no_ids
+from .directory import Directory
 from .team import Team, Vector
 from .weak import fastsv
 
 
+def on_ranks(team: Team, options: ReadOptions) -> ReadOptions:
+    """Each rank reads its span of a file. Ids are numbered on the host."""
+    return replace(options, span=team.span, gather=team.gather_objects, device="cpu")
+
+
 def _release_free_memory() -> None:
     """Between phases. Arrow's pool and glibc keep small blocks, which large arrays cannot reuse."""
-    import pyarrow as pa
-
     pa.default_memory_pool().release_unused()
     if (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)) is not None:
         trim(0)
 
 
-class _SharedIds:
-    """As `Ids`, but it gives tickets, and every rank calls it for every batch."""
+class _DistributedIds:
+    """As `IdNumbering`, but it gives tickets, and every rank calls it for every batch."""
 
     count = 0  # No array has a place for each ticket.
 
     def __init__(self, team: Team, run: Run, codec: IdCodec) -> None:
         self._team, self._run, self.codec = team, run, codec
-        self.directory = Directory(team, run, is_text=False)
+        self.directory = Directory(team, run, codec.is_text)
+
+    def mark(self) -> int:
+        return self.directory.own_count
+
+    def numbers_since(self, mark: int) -> Vector:
+        return self.directory.own_tickets(np.arange(mark, self.directory.own_count))
 
     def number_in_order(self, count: int) -> Vector:
         return self.directory.tickets_in_order(count)
 
-    def number(self, table: Table, columns: list[int], batch: list[Any]) -> Vector:
-        codec, encoded, surprise = self.codec, [], None
-        try:
-            if len(batch[0]):
-                encoded = [codec.encode(table, *item) for item in zip(columns, batch, strict=True)]
-        except NotIntegersError as error:
-            surprise = [error.note]
-        self._agree(table, surprise)
-        if codec.type.is_text and not self.directory.is_text:
-            self.directory = Directory(self._team, self._run, is_text=True)
-        encoded = encoded or [no_ids(codec.type.is_text)]
-        tickets = self.directory.tickets(*encoded, are_known=codec.is_closed)
+    def number(self, *columns: Sequence[Cells]) -> Vector:
+        codec, filled = self.codec, columns if len(columns[0][0]) else []
+        encoded = codec.together(lambda: [as_words(self._run, codec.encode(c)) for c in filled])
+        if codec.is_text != self.directory.is_text:
+            self.directory = Directory(self._team, self._run, codec.is_text)
+        tickets = self.directory.tickets(
+            *encoded or [no_ids(codec.is_text)], are_known=codec.is_closed
+        )
         for position in np.flatnonzero(tickets == NONE)[:1]:
-            raise unlisted_id(table, columns, batch, int(position))
+            raise unlisted_id(columns, int(position))
         return tickets
 
-    def _agree(self, table: Table, surprise: list[str | None] | None) -> None:
-        found = self._team.gather_objects((surprise, self.codec.type))
-        if notes := [note for surprise, _ in found for note in surprise or []]:
-            raise NotIntegersError(notes[0])
-        agreed = IdType(self.codec.type.kind)
-        for _, other in found:
-            if other.family is not None:
-                agreed.meet(other, may_widen=True)
-                if agreed.is_wide != other.is_wide:
-                    raise TypeError("only some ranks' ids are wide decimals; give them one type")
-        if agreed.has_negative and agreed.has_huge:
-            if table.is_untyped and not agreed.has_typed_numbers:
-                raise NotIntegersError(None)
-            raise ValueError(f"{table.name}: some ids are negative, and some 2^63 or more")
-        self.codec.type = agreed
 
-
-class _Links:
-    """In the place of `RecordSets`: this rank's pairs of tickets, to be united at the end."""
+class _TicketPairs:
+    """This rank's links, to be united at the end."""
 
     def __init__(self) -> None:
         self._batches: list[tuple[Vector, Vector | None]] = []
@@ -104,25 +99,41 @@ class _Links:
         return list(both)
 
 
-class _SharedKeyColumn(KeyColumn):
-    def __init__(self, team: Team, *arguments: Any) -> None:
-        super().__init__(*arguments)
-        self._team, self._directory = team, Directory(team, self._run, is_text=False)
-
-    def unite(self, sets: Any, keys: Any, records: Vector) -> None:
-        found = self._with_records(keys, records) if len(keys) else None
-        if len(kinds := set(self._team.gather_objects(self._kind)) - {""}) > 1:
-            label = self._table.label(self._column)
-            raise TypeError(f"{self._table.name}: {label} holds {' and '.join(sorted(kinds))}")
-        self._kind = next(iter(kinds), "")
-        if self._kind == "text" and not self._directory.is_text:
-            self._directory = Directory(self._team, self._run, is_text=True)
-        encoded, records = found or (no_ids(self._directory.is_text), no_ids(False))
-        holders = self._directory.holders(encoded, records)
-        sets.unite_pairs(np.stack([records, holders], axis=1)[records != holders], None)
+def _link(links: _TicketPairs, records: Vector, holders: Vector) -> None:
+    links.unite_pairs(np.stack([records, holders], axis=1)[records != holders], None)
 
 
-class SharedReading(Reading):
+class _DistributedKeyIndex(KeyIndex):
+    """Each value lives on the rank that its hash picks, and is counted there."""
+
+    def __init__(self, team: Team, run: Run, is_text: bool) -> None:
+        self._run, self._directory = run, Directory(team, run, is_text)
+
+    def unite(self, links: Any, values: Encoded, rows: Vector | None, records: Vector) -> None:
+        holding = records if rows is None else records[move(rows, CPU)]
+        _link(links, holding, self.holders(as_words(self._run, values), holding))
+
+    def number(self, values: Encoded) -> Vector:
+        return self._directory.tickets(as_words(self._run, values))
+
+    def unite_rare(self, links: Any, numbers: Vector, records: Vector, limit: int) -> Vector:
+        self._directory.close()
+        values, numbers = self._directory.vertices, self._directory.numbers(numbers)
+        is_rare = values.get(counts := values.tally(numbers), numbers) <= limit
+        numbers, records, holders = numbers[is_rare], records[is_rare], np.zeros_like(counts)
+        values.put(holders, numbers, records, np.maximum)
+        _link(links, records, values.get(holders, numbers))
+        return counts
+
+    def value(self, number: int) -> Encoded:
+        return take(self._run, self._directory.ids, np.array([number], np.int32))
+
+    def holders(self, keys: Encoded, records: Vector) -> Vector:
+        own = keys.copy() if isinstance(keys, np.ndarray) and not keys.flags.c_contiguous else keys
+        return self._directory.holders(own, records)
+
+
+class DistributedClusterBuilder(ClusterBuilder):
     """Ids are numbered on the host, and `device` finds the components."""
 
     def __init__(
@@ -130,64 +141,82 @@ class SharedReading(Reading):
         team: Team,
         device: str | None,
         _: Run,
-        sources: list[IdColumns],
-        as_text: bool,
+        codec: IdCodec,
+        id_columns: Sequence[IdColumns],
+        options: ReadOptions,
         progress: Progress | None,
     ) -> None:
-        super().__init__(Run(rank_device(team, "cpu", CPU, 0)), sources, as_text, progress)
+        super().__init__(
+            Run(rank_device(team, "cpu", CPU, 0)), codec, id_columns, options, progress
+        )
         self._team, self._device = team, device
-        self.ids = _SharedIds(team, self.run, self.ids.codec)
+        self.ids = _DistributedIds(team, self.run, codec)
 
-    def new_sets(self) -> _Links:
-        return _Links()
+    def new_links(self) -> _TicketPairs:
+        return _TicketPairs()
 
-    def key_column(self, table: Table, column: int, note: Callable[[str], None]) -> KeyColumn:
-        return _SharedKeyColumn(self._team, self.run, table, column, note)
+    def new_key_index(self, is_text: bool) -> KeyIndex:
+        return _DistributedKeyIndex(self._team, self.run, is_text)
 
-    def follow_rows(self) -> None:
-        self.row_ids = GrowingArray(self.run, np.int64)
+    def follow_rows(self, table: Table, dtype: type[np.integer[Any]] = np.int64) -> None:
+        super().follow_rows(table, dtype)
 
-    def batches(self, phase: str, table: Table, columns: list[int]) -> Iterator[list[Any]]:
+    def _own_batches(self, phase: str, table: Table, scan: Scan) -> Iterator[Batch]:
         """As many on every rank, so some may be empty."""
-        import pyarrow as pa
-
-        own = super().batches(phase, table, columns)
+        own = super()._own_batches(phase, table, scan)
+        nothing = dict.fromkeys(scan.columns, numbered_cells(pa.nulls(0), table.name, ""))
         while self._team.total((batch := next(own, None)) is not None):
-            yield batch or [pa.nulls(0)] * len(columns)
+            yield batch or nothing
         _release_free_memory()
 
-    def _level(self, sizes: Vector, least: Vector) -> Level:
-        top = largest_positions(sizes)
-        own = with_sizes(sizes[top], self.ids.codec.decode(self.ids.directory.values(least[top])))
-        gathered = [pair for pairs in self._team.gather_objects(own) for pair in pairs]
-        largest = sorted(gathered, key=lambda pair: -pair[0])[:LARGEST_SHOWN]
-        return Level(self._team.total(np.count_nonzero(sizes)), largest, sizes[sizes > 0])
+    def cluster_names(self, suffix: str, root: Vector) -> Vector:
+        directory, is_unsigned = self.ids.directory, self.ids.codec.is_unsigned
+        least, vertices = directory.least_members(root, is_unsigned), directory.vertices
+        if suffix not in self.kept_names:
+            return least
+        is_name = vertices.tally(directory.numbers(np.concatenate(self.kept_names[suffix]))) > 0
+        names, by_root = (
+            np.flatnonzero(is_name).astype(np.int32),
+            np.full(root.size, NONE, np.int64),
+        )
+        vertices.put(
+            by_root, root[names], directory.least_members(root, is_unsigned, names), np.maximum
+        )
+        kept = vertices.get(by_root, root)
+        return np.where(kept == NONE, least, kept)
 
-    def finish(self, home: Table, sets: dict[str, Any], with_summary: bool) -> Clustering:
+    def _summary(self, sizes: Vector, names: Vector) -> Summary:
+        top = largest_positions(sizes)
+        named = for_json(self.ids.codec.decode(self.ids.directory.values(names[top])))
+        everyones = self._team.gather_objects(list(zip(sizes[top].tolist(), named, strict=True)))
+        largest = sorted((pair for own in everyones for pair in own), key=lambda pair: -pair[0])
+        return Summary(
+            self._team.total(np.count_nonzero(sizes)), largest[:LARGEST_SHOWN], sizes[sizes > 0]
+        )
+
+    def finish(self, home: Table, links: Mapping[str, Any], with_summary: bool) -> Clusters:
         team, directory, codec = self._team, self.ids.directory, self.ids.codec
         directory.close()
-        vertices, levels = directory.vertices, {}
-        tickets = self.row_ids
-        rows = None if tickets is None else directory.numbers(tickets.values)
+        vertices, summaries = directory.vertices, {}
+        rows = None if self.row_ids is None else directory.numbers(self.row_ids.values)
 
-        def by_row(own: Any) -> Any:
+        def by_row(own: Encoded) -> Encoded:
             return own if rows is None else vertices.get(own, rows)
 
-        device = rank_device(team, self._device, home.home, self.rows_read)
+        device = rank_device(team, self._device, home.input_device, self.rows_read)
         columns = {"id": codec.decode(by_row(directory.ids))}
-        for suffix, links in sets.items():
-            ends = links.take_ends(directory)
+        for suffix, pairs in links.items():
+            ends = pairs.take_ends(directory)
             _release_free_memory()
             with Run(device) as run:
                 root = fastsv(vertices, run, ends)
-            least = directory.least_members(root, codec.type.has_huge)
-            sizes = vertices.tally(root)
+            names, sizes = self.cluster_names(suffix, root), vertices.tally(root)
             size = by_row(vertices.get(sizes, root))
             if with_summary:
-                levels[suffix] = self._level(sizes, least)
+                summaries[suffix] = self._summary(sizes, names)
             del root, sizes
             _release_free_memory()
-            columns[f"cluster{suffix}"] = codec.decode(directory.values(by_row(least)))
+            columns[f"cluster{suffix}"] = codec.decode(directory.values(by_row(names)))
             columns[f"size{suffix}"] = size
-        table, rows_read = self._result(home, columns), team.total(self.rows_read)
-        return Clustering(table, rows_read, vertices.total, device.name, levels)
+        table, rows_read = self.result(home, columns), team.total(self.rows_read)
+        return Clusters(table, rows_read, vertices.total, device.name, summaries)

@@ -8,8 +8,8 @@ import shutil
 import warnings
 from collections.abc import Sequence
 
-from .._io.writing.output import check_not_input, draft_name
-from .._io.writing.table import Columns, Output, write_table
+from .._formats.writers.table import Columns, Output, write_table
+from .._sources.output import check_not_input, draft_name
 from .team import Team
 
 

@@ -4,16 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from .._devices import NONE, Run, Text
-from .._primitives import labels
+from .._devices import NONE, Run
 from .._primitives.growing import GrowingArray
-from .._primitives.numbering import IntegerNumbering, TextNumbering, least_members, take
+from .._primitives.numbering import IntegerNumbering, TextNumbering, least_in_groups, take
 from .routes import Ranges, Route, number_on_host, owners
 from .team import Team, Vector
-
-
-def no_ids(is_text: bool) -> Any:
-    return Text(np.zeros(1, np.int64), np.zeros(0, np.uint8)) if is_text else np.zeros(0, np.int64)
 
 
 class Directory:
@@ -30,6 +25,10 @@ class Directory:
         self._team, self._run, self.is_text = team, run, is_text
         self._numbering = self._new_numbering()
         self._holders = GrowingArray(run, np.int64)
+
+    @property
+    def own_count(self) -> int:
+        return int(self._numbering.count)
 
     def _new_numbering(self) -> Any:
         return (TextNumbering if self.is_text else IntegerNumbering)(self._run)
@@ -56,7 +55,7 @@ class Directory:
             start, stop = step.start // len(columns), step.stop // len(columns)
             parts = [self._numbering.part(column, start, stop) for column in columns]
             places, route, own = self._deliver(parts)
-            issued = self._ticket(own)
+            issued = self.own_tickets(own)
             if are_known:
                 issued[own >= known] = NONE
             tickets.append(route.reply(issued)[places])
@@ -66,9 +65,9 @@ class Directory:
         """For more rows of this rank, whose ids are to be their numbers."""
         start = self._holders.values.size
         self._holders.extend(count)
-        return self._ticket(np.arange(start, start + count))
+        return self.own_tickets(np.arange(start, start + count))
 
-    def _ticket(self, own: Vector) -> Vector:
+    def own_tickets(self, own: Vector) -> Vector:
         return own.astype(np.int64) * self._team.size + self._team.rank
 
     def holders(self, keys: Any, records: Vector) -> Vector:
@@ -94,13 +93,21 @@ class Directory:
         return place
 
     def _least_in_groups(self, ids: Any, group: Vector, count: int, is_unsigned: bool) -> Vector:
-        first = labels.first_positions(self._run, group, count)
-        return least_members(self._run, ids, first[group], is_unsigned)[first]
+        least = np.empty(count, np.int32)
+        least[group] = least_in_groups(self._run, ids, group, count, is_unsigned)
+        return least
 
-    def least_members(self, root: Vector, is_unsigned: bool = False) -> Vector:
-        """For each own id, the number of the least id on any rank that has the same root."""
-        team, ((group,), roots) = self._team, number_on_host(root)
-        best = self._least_in_groups(self.ids, group, roots.size, is_unsigned)
+    def least_members(
+        self, root: Vector, is_unsigned: bool = False, among: Vector | None = None
+    ) -> Vector:
+        """For each own id, the number of the least id on any rank that has the same root.
+
+        With `among`, only the own ids at those positions take part.
+        """
+        team, ((group,), roots) = self._team, number_on_host(root if among is None else root[among])
+        ids = self.ids if among is None else take(self._run, self.ids, among)
+        best = self._least_in_groups(ids, group, roots.size, is_unsigned)
+        best = best if among is None else among[best]
         least, steps = np.empty_like(roots), len(team.steps(roots.size))
         step_of, judge = np.divmod(owners(roots, steps * team.size), np.uint32(team.size))
         for step in range(steps):  # By hash, so that all of a root's rivals meet in one step.

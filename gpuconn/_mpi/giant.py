@@ -5,8 +5,8 @@ import numpy as np
 from .._devices import Array, Csr, Run
 from .._devices.arrays import move
 from .._primitives import bitmaps, csr, labels, pairs, reachability
+from .partition import EdgePartition
 from .routes import Ranges
-from .share import Share
 from .team import Vector
 
 
@@ -23,12 +23,14 @@ def _flags(run: Run, bits: Array, count: int) -> Vector:
 class GiantSearch:
     """Flags are for the owned vertices, and a vertex's number is its place in `vertices`."""
 
-    def __init__(self, run: Run, share: Share, vertices: Ranges, levels: int) -> None:
+    def __init__(self, run: Run, partition: EdgePartition, vertices: Ranges, levels: int) -> None:
         """Its two searches stop after that many `levels` in all."""
         self._levels_left = levels
-        self._run, self._share, self._vertices = run, share, vertices
-        self._graph = csr.from_edges(run, share.seen.size, (share.sources, share.targets))
-        reverse = csr.from_edges(run, share.seen.size, (share.targets, share.sources))
+        self._run, self._partition, self._vertices = run, partition, vertices
+        self._graph = csr.from_edges(
+            run, partition.seen.size, (partition.sources, partition.targets)
+        )
+        reverse = csr.from_edges(run, partition.seen.size, (partition.targets, partition.sources))
         weight = self._degrees(self._graph) * self._degrees(reverse)
         self._is_trimmed = weight == 0
         own_best = (
@@ -41,11 +43,11 @@ class GiantSearch:
         self._is_whole = self._reached_all and joined_all
 
     def _degrees(self, graph: Csr) -> Vector:
-        local = self._share.route.send(np.diff(self._run.fetch(graph.offsets)))
-        return np.bincount(self._share.arrivals, local, self._vertices.count)
+        local = self._partition.route.send(np.diff(self._run.fetch(graph.offsets)))
+        return np.bincount(self._partition.arrivals, local, self._vertices.count)
 
     def _to_viewers(self, flags: Vector) -> Vector:
-        return self._share.route.reply_flags(flags[self._share.arrivals])
+        return self._partition.route.reply_flags(flags[self._partition.arrivals])
 
     def _search(self, graph: Csr, allowed: Vector) -> tuple[Vector, bool]:
         """What the pivot reaches, and whether that is all: a deep search is given up."""
@@ -63,7 +65,7 @@ class GiantSearch:
             fresh = _flags(run, found, graph.n) & ~reported
             reported |= fresh
             frontier = np.zeros_like(reached)
-            frontier[self._share.arrivals[self._share.route.send_flags(fresh)]] = True
+            frontier[self._partition.arrivals[self._partition.route.send_flags(fresh)]] = True
             frontier &= allowed & ~reached
             reached |= frontier
             sizes.append(team.total(np.count_nonzero(frontier)))
@@ -71,11 +73,11 @@ class GiantSearch:
 
     def remaining_edges(self) -> Vector:
         """This rank's edges that may still lie on a cycle. Joined vertices become the pivot."""
-        run, share, graph = self._run, self._share, self._graph
+        run, partition, graph = self._run, self._partition, self._graph
         settled = self._is_trimmed | self.joined if self._is_whole else self._is_trimmed
         reached = _bitmap(run, self._to_viewers(self._reached)) if self._reached_all else None
         cuts = (reached, _bitmap(run, self._to_viewers(settled)), labels.identity(run, graph.n))
         kept = pairs.split(run, pairs.gather(run, "collect_edges", graph.work, 0, graph, *cuts))
         numbers = np.where(self.joined, self.pivot, self._vertices.own())
-        edges = share.numbered_edges(run, numbers, kept)
+        edges = partition.numbered_edges(run, numbers, kept)
         return edges[:, edges[0] != edges[1]]

@@ -2,46 +2,61 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._io.inputs import open_input, read_table, read_whole
-from .._io.model import ReadOptions, check_vertex_count
-from .._io.tables.edges import Edges
-from .._io.tables.table import Table
-from .._io.writing.graph import own_ids
-from .team import Team
+from .._formats.loading import check_options_apply, read_graph_file
+from .._formats.writers.graph import own_ids
+from .._ids.names import EncodedColumn, NamedEdges, encode_named_edges
+from .._messages import errors_naming
+from .._sources.memory import check_vertex_count
+from .._tables.edges import open_vertices, read_edges
+from .._tables.ends import choose_ends
+from .._tables.files import GraphFile
+from .._tables.options import ReadOptions
+from .._tables.paths import open_paths
+from .team import Team, Vector
 
 
-class GraphShare(NamedTuple):
-    edges: Edges
+class OwnEdges(NamedTuple):
+    edges: NamedEdges
     is_directed: bool
 
 
-def _own(team: Team, count: int) -> Any:
+def _own(team: Team, count: int) -> Vector:
     return np.arange(int(team.span[0] * count), int(team.span[1] * count))
 
 
-def read_share(team: Team, paths: Sequence[str], options: ReadOptions) -> GraphShare:
-    options = replace(options, span=team.span)
-    opened = open_input(paths, options)
-    if isinstance(opened, Table):
-        edges = read_table(opened, options, team.gather_rows)
-        if options.num_vertices is not None:
-            check_vertex_count(opened.name, options.num_vertices // team.size)
-            edges = edges._replace(vertices=_own(team, options.num_vertices))
-        return GraphShare(edges, options.directed)
-    import pyarrow as pa
-
-    graph = read_whole(opened, replace(options, span=ReadOptions.span))
+def _of_graph_file(team: Team, file: GraphFile, options: ReadOptions) -> OwnEdges:
+    graph = read_graph_file(file, options)
     if team.size > 1:
         options.note(
-            f"{opened.name}: every rank reads all of it; of Parquet or a plain edge list, which "
+            f"{file.name}: every rank reads all of it; of Parquet or a plain edge list, which "
             "gpuconn convert makes, each reads only its share"
         )
     own = _own(team, graph.num_edges)
     sources = np.searchsorted(graph.indptr, own, side="right") - 1
-    ids = (own_ids(graph, v) for v in (sources, graph.indices[own], _own(team, graph.num_vertices)))
-    columns = (pa.chunked_array([v], pa.large_string()) if v.dtype == object else v for v in ids)
-    return GraphShare(Edges(*columns), graph.directed)
+    positions = {
+        "src": sources,
+        "dst": graph.indices[own],
+        "vertices": _own(team, graph.num_vertices),
+    }
+    named = {label: own_ids(graph, vertices) for label, vertices in positions.items()}
+    return OwnEdges(encode_named_edges(named, options.note, team.gather_objects), graph.directed)
+
+
+def read_own_edges(team: Team, paths: Sequence[str], options: ReadOptions) -> OwnEdges:
+    shared = replace(options, span=team.span, gather=team.gather_objects)
+    vertices = open_vertices(shared)
+    opened = open_paths(paths, shared)
+    check_options_apply(opened, options)
+    if isinstance(opened, GraphFile):
+        return _of_graph_file(team, opened, options)
+    with errors_naming(opened.name):
+        edges = read_edges(choose_ends(opened, shared), vertices, shared)
+    if options.num_vertices is not None:
+        check_vertex_count(opened.name, options.num_vertices // team.size)
+        own = EncodedColumn([_own(team, options.num_vertices)], opened.name, "vertices")
+        edges = edges._replace(vertices=own)
+    return OwnEdges(edges, options.directed)

@@ -12,8 +12,8 @@ from .._primitives import csr
 from .._primitives.ascending import number_names
 from . import signatures
 from .giant import GiantSearch
+from .partition import EdgePartition
 from .routes import Lookup, Ranges, Route
-from .share import Share
 from .team import Team, Vector
 from .weak import WeakLabels, min_in_group
 
@@ -43,8 +43,10 @@ def _trim(vertices: Ranges, edges: Vector) -> Vector:
 def _assign_pieces(run: Run, vertices: Ranges, edges: Vector, room: int) -> Vector:
     """For each edge, the rank that is to solve its weak piece; NONE if that has too many edges."""
     team = vertices.team
-    share = Share(team, run, *_on_device(run, edges))
-    pieces = Lookup(vertices, WeakLabels(team, run, share).of_seen()[run.fetch(share.sources)])
+    partition = EdgePartition(team, run, *_on_device(run, edges))
+    pieces = Lookup(
+        vertices, WeakLabels(team, run, partition).of_seen()[run.fetch(partition.sources)]
+    )
     sizes = pieces.count(vertices.count)
     fitting = np.where(sizes <= room, sizes, 0)
     # The pieces that fit are laid end to end, and the line is cut into equal lengths.
@@ -82,20 +84,23 @@ def _solve_all(run: Run, vertices: Ranges, edges: Vector, room: int) -> Vector:
     return leader
 
 
-def strong_labels(team: Team, run: Run, share: Share, memory: int) -> Vector:
+def strong_labels(team: Team, run: Run, partition: EdgePartition, memory: int) -> Vector:
     """`memory` is the bytes that any rank may use."""
-    vertices, room = Ranges(team, share.owned.size), min(memory // _BYTES_PER_EDGE, MAX_VERTICES)
-    edge_counts, seen_counts = team.gather_rows([share.sources.size, share.seen.size]).T
+    vertices, room = (
+        Ranges(team, partition.owned.size),
+        min(memory // _BYTES_PER_EDGE, MAX_VERTICES),
+    )
+    edge_counts, seen_counts = team.gather_rows([partition.sources.size, partition.seen.size]).T
     # A level of the search visits what a rank sees. Together they may cost what one piece would.
     spare = int(edge_counts.sum() - _SEARCH_COST * edge_counts.max())
     levels = (
         spare // max(1, int(seen_counts.max())) if edge_counts.sum() <= room else vertices.total
     )
-    giant = GiantSearch(run, share, vertices, levels) if levels > 0 else None
+    giant = GiantSearch(run, partition, vertices, levels) if levels > 0 else None
     team.plans += ["ispan's giant"] if giant else []
-    edges = giant.remaining_edges() if giant else share.numbered_edges(run, vertices.own())
+    edges = giant.remaining_edges() if giant else partition.numbered_edges(run, vertices.own())
     leader = _solve_all(run, vertices, edges, room)
     leader = np.where(leader == NONE, vertices.own(), leader)
     if giant:
         leader[giant.joined] = Lookup(vertices, np.array([giant.pivot])).get(leader)
-    return min_in_group(vertices, leader, share.owned)
+    return min_in_group(vertices, leader, partition.owned)

@@ -10,8 +10,8 @@ from .._devices import Array, Run
 from .._devices.arrays import move
 from .._primitives import labels, union_find
 from .._primitives.ascending import number_names
+from .partition import EdgePartition
 from .routes import Lookup, Ranges
-from .share import Share
 from .team import Team, Vector
 
 _DROPPED = np.iinfo(np.int64).max  # As a grandparent, for a node whose component is complete.
@@ -74,18 +74,18 @@ def min_in_group(groups: Ranges, group: Vector, values: Vector) -> Vector:
 
 
 class WeakLabels:
-    def __init__(self, team: Team, run: Run, share: Share) -> None:
+    def __init__(self, team: Team, run: Run, partition: EdgePartition) -> None:
         count, local = labels.canonical(
-            run, _unite(run, share.seen.size, share.sources, share.targets)
+            run, _unite(run, partition.seen.size, partition.sources, partition.targets)
         )
-        min_names = share.seen[run.fetch(labels.first_positions(run, local, count))]
+        min_names = partition.seen[run.fetch(labels.first_positions(run, local, count))]
         self._local, self._nodes = run.fetch(local), Ranges(team, count)
-        arriving = share.route.send(self._local) + np.repeat(
-            self._nodes.starts, share.route.arriving
+        arriving = partition.route.send(self._local) + np.repeat(
+            self._nodes.starts, partition.route.arriving
         )
-        self._node_of_owned = np.empty(share.owned.size, np.int64)
-        self._node_of_owned[share.arrivals] = arriving
-        chosen = self._node_of_owned[share.arrivals]
+        self._node_of_owned = np.empty(partition.owned.size, np.int64)
+        self._node_of_owned[partition.arrivals] = arriving
+        chosen = self._node_of_owned[partition.arrivals]
         differs = np.flatnonzero(chosen != arriving)
         root = fastsv(self._nodes, run, [chosen[differs], arriving[differs]])
         self._label = min_in_group(self._nodes, root, min_names)

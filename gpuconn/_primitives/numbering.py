@@ -113,6 +113,12 @@ def least_members(run: Run, ids: Any, root: Array, is_unsigned: bool = False) ->
     return least
 
 
+def least_in_groups(run: Run, ids: Any, group: Array, count: int, is_unsigned: bool) -> Array:
+    """For each id, the position of the least one in its group. Groups are numbers below `count`."""
+    root = labels.gather(run, group, labels.first_positions(run, group, count))
+    return labels.gather(run, root, least_members(run, ids, root, is_unsigned))
+
+
 def take(run: Run, ids: Any, positions: Array) -> Any:
     """Of int64 ids or of Text, at int32 positions."""
     if not isinstance(ids, Text):

@@ -190,15 +190,16 @@ struct IdTable {
   i64 size;
 };
 
-// How a text table is cut into cells. See gpuconn/_io/text/tokenizer.py.
+// How a text table is cut into cells. See gpuconn/_tables/text/tokenizer.py.
 struct Dialect {
   i64 delimiter;
   i64 comments;
   i64 has_quotes;
   i64 has_brackets;
+  i64 has_escapes;
 };
 
-// The rows of a text file. See gpuconn/_io/text/scanner.py.
+// The rows of a text file. See gpuconn/_tables/text/scanner.py.
 struct RowLayout {
   i64 source;
   i64 target;

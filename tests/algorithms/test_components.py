@@ -11,7 +11,7 @@ from support import (
     small_graphs,
 )
 
-from gpuconn._io.shapes import uniform
+from gpuconn._formats.shapes import uniform
 
 METHODS = [
     ("strong", "auto"),

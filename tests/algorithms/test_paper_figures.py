@@ -7,7 +7,7 @@ from support import shape_edges
 
 import gpuconn
 from bench.figures import partition_rounds
-from gpuconn._io.shapes import DEEP, WIDE
+from gpuconn._formats.shapes import DEEP, WIDE
 
 
 @pytest.mark.parametrize(

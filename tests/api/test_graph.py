@@ -140,7 +140,7 @@ def test_bad_values_are_named(build, arguments, message, device):
         (lambda: Graph.from_named_edges(["a", 1], ["b", "c"]), TypeError, "only text"),
         (lambda: weak("edges.csv"), TypeError, "expected a Graph or a matrix"),
         (lambda: weak(np.eye(2), method="ispan"), ValueError, "unknown method 'ispan'"),
-        (lambda: strong(np.eye(2), method="tarjan"), ValueError, "'auto', 'partition', 'ispan'"),
+        (lambda: strong(np.eye(2), method="kosaraju"), ValueError, "'auto', 'partition', 'ispan'"),
         (lambda: strong(np.eye(2), sources=-1), ValueError, "sources must be 0 or more"),
         (lambda: weak(np.eye(2), device="tpu"), ValueError, "unknown device 'tpu'"),
     ],

@@ -33,7 +33,7 @@ def keys_of(row):
 def test_any_batching_agrees_with_the_oracle(rows, batch, has_id, device):
     table = pa.table([[row[i] for row in rows] for i in range(4)], schema=SCHEMA)
     named = {"id": "id"} if has_id else {}
-    with mock.patch("gpuconn._cluster.frames.ROWS_PER_BATCH", batch):
+    with mock.patch("gpuconn._tables.table.ROWS_PER_BATCH", batch):
         found = cluster_keys(in_batches(table, batch), SCHEMA.names[1:], device=device, **named)
     ids = [row[0] if has_id else i for i, row in enumerate(rows)]
     both = combinations(zip(ids, map(keys_of, rows), strict=True), 2)

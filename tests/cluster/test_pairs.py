@@ -20,8 +20,8 @@ IDS = {
     "int64": st.integers(-(2**63), 2**63 - 1),
     "int8": st.integers(-128, 127),
     "uint64": st.integers(0, 2**64 - 1),
-    "string": st.text(max_size=12),
-    "binary": st.binary(max_size=20),
+    "string": st.text(min_size=1, max_size=12),
+    "binary": st.binary(min_size=1, max_size=20),
 }
 
 
@@ -39,7 +39,7 @@ def test_any_order_and_batching_agree_with_the_oracle(case, batch, random, devic
     for _ in range(2):
         columns = [pa.array([r[i] for r in rows], t) for i, t in enumerate([kind, kind, "f8"])]
         stream = in_batches(pa.table(columns, list(PAIRS)), batch)
-        with mock.patch("gpuconn._cluster.frames.ROWS_PER_BATCH", batch):
+        with mock.patch("gpuconn._tables.table.ROWS_PER_BATCH", batch):
             found = cluster_pairs(stream, score="p", threshold=0.5, device=device)
         ids = list(dict.fromkeys(name for row in rows for name in row[:2]))
         assert rows_of(found) == expected_rows(ids, [r[:2] for r in rows if (r[2] or 0) >= 0.5])
@@ -50,7 +50,7 @@ def test_any_order_and_batching_agree_with_the_oracle(case, batch, random, devic
 @pytest.mark.parametrize("kind", ["serial", "hash", "uuid"])
 def test_many_rows_on_many_threads(kind, device, monkeypatch):
     monkeypatch.setenv("GPUCONN_THREADS", "5")
-    monkeypatch.setattr("gpuconn._cluster.frames.ROWS_PER_BATCH", 50_000)
+    monkeypatch.setattr("gpuconn._tables.table.ROWS_PER_BATCH", 50_000)
     table = tables.matches(120_000 if device == "cpu" else 3_000, kind)
     rows = rows_of(table)
     ids = list(dict.fromkeys(name for row in rows for name in row[:2]))
@@ -147,7 +147,7 @@ def test_scores_are_compared_in_their_own_type(scores, threshold):
 
 
 def test_a_late_text_id_makes_all_of_a_file_text(tmp_path, monkeypatch):
-    monkeypatch.setattr("gpuconn._io.text.tokenizer._PIECE_BYTES", 4)
+    monkeypatch.setattr("gpuconn._tables.text.tokenizer._PIECE_BYTES", 4)
     (tmp_path / "pairs.csv").write_text("id_l,id_r\n" + "7,8\n" * 100 + "007,9\n")
     with pytest.warns(UserWarning, match="'007' is no plain integer"):
         found = cluster_pairs(tmp_path / "pairs.csv")
@@ -176,7 +176,7 @@ def test_bad_input(changes, keywords, message):
 
 
 def test_progress_counts_rows(monkeypatch):
-    monkeypatch.setattr("gpuconn._cluster.frames.ROWS_PER_BATCH", 3)
+    monkeypatch.setattr("gpuconn._tables.table.ROWS_PER_BATCH", 3)
     seen = []
     cluster_pairs(PAIRS, progress=lambda *report: seen.append(report))
     assert seen == [("pairs", 0, 4), ("pairs", 3, 4), ("pairs", 4, 4)]

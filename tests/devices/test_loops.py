@@ -6,7 +6,7 @@ from support import check_components, host, shape_edges
 
 import gpuconn
 from gpuconn._devices import Run, choice, cpu, cuda
-from gpuconn._io.shapes import path
+from gpuconn._formats.shapes import path
 from gpuconn._primitives import closure, frontiers
 
 METHODS = [("strong", "auto"), ("strong", "partition"), ("strong", "ispan"), ("weak", "hybrid")]

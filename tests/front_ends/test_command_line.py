@@ -10,8 +10,8 @@ from support import ROOT, on_a_terminal, run
 
 import gpuconn
 from gpuconn import _cli
-from gpuconn._io.shapes import SHAPES
-from gpuconn._io.writing.graph import GRAPH_SUFFIXES
+from gpuconn._formats.shapes import SHAPES
+from gpuconn._formats.writers.graph import GRAPH_SUFFIXES
 
 FLIGHTS = ROOT / "examples" / "flights.csv"
 
@@ -134,7 +134,7 @@ def test_generate_is_seeded(shape, command, tmp_path):
 def test_errors_are_one_line_and_leave_no_output(
     arguments, message, command, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr("gpuconn._io.model.usable_memory", lambda: 2**33)
+    monkeypatch.setattr("gpuconn._sources.memory.usable_memory", lambda: 2**33)
     (tmp_path / "good.csv").write_text("1,2\n")
     (tmp_path / "bad.csv").write_text("1,2\n2,3\n4\n")
     (tmp_path / "link.csv").symlink_to("good.csv")
@@ -153,7 +153,7 @@ def test_a_failed_write_keeps_the_old_output(error, status, command, tmp_path, m
         raise error
 
     (tmp_path / "out.csv").write_text("old")
-    monkeypatch.setattr("gpuconn._io.writing.table.write_rows", fail)
+    monkeypatch.setattr("gpuconn._formats.writers.table.write_rows", fail)
     assert command("scc", FLIGHTS, "-o", "out.csv").returncode == status
     assert (os.listdir(), (tmp_path / "out.csv").read_text()) == (["out.csv"], "old")
 

@@ -15,9 +15,10 @@ from hypothesis import given, strategies
 from support import python
 
 import gpuconn
-from gpuconn._io.inputs import open_table
-from gpuconn._io.model import ReadOptions
-from gpuconn._io.text import tokenizer
+from gpuconn._tables.inputs import open_table
+from gpuconn._tables.options import ReadOptions
+from gpuconn._tables.table import Scan
+from gpuconn._tables.text import tokenizer
 
 PATH = [(1, 2), (2, 3)]
 
@@ -54,7 +55,7 @@ def test_every_stream_counts(compress, read):
 
 @pytest.mark.parametrize("pack", [gzip.compress, lambda data: zipped({"a": data})])
 def test_the_unpacked_size_is_limited(pack, read, monkeypatch):
-    monkeypatch.setattr("gpuconn._io.model.usable_memory", lambda: 2**20)
+    monkeypatch.setattr("gpuconn._sources.memory.usable_memory", lambda: 2**20)
     with pytest.raises(ValueError, match="unpacked, it would pass the limit"):
         read(pack(b"1 2\n" * 2**18))
 
@@ -209,6 +210,10 @@ def test_spans_have_each_row_once(folder, monkeypatch, names, count):
     for path, copies in ((root / "a", 1), (root / "b", 1), (root, 2)):
         found = []
         for span in pairwise(Fraction(k, count) for k in range(count + 1)):
-            table = open_table(str(path), ReadOptions([].append, span=span), [])
-            found += [name for (cells,) in table.batches([1]) for name in cells.to_pylist()]
+            table = open_table(str(path), "table", ReadOptions([].append))
+            found += [
+                name
+                for batch in table.batches(Scan([1], [1], span))
+                for name in batch[1].values.to_pylist()
+            ]
         assert found == names * copies

@@ -81,7 +81,7 @@ def test_a_truncated_file_is_refused(name, read):
 @given(data=strategies.data())
 @pytest.mark.parametrize("name", FILES)
 def test_fuzzed_files_are_read_or_refused(name, data, read, monkeypatch):
-    monkeypatch.setattr("gpuconn._io.model.usable_memory", lambda: 2**27)
+    monkeypatch.setattr("gpuconn._sources.memory.usable_memory", lambda: 2**27)
     damaged = bytearray(FILES[name][0])
     pieces = strategies.binary(max_size=3) | strategies.sampled_from(
         [b"\n", b" ", b"-1", b'"', b"9" * 20, b"%", b"\r", b"0"]
@@ -236,7 +236,7 @@ MTX = "%%MatrixMarket matrix coordinate pattern general\n"
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "file",
 )
 def test_bad_files_name_the_place_and_the_cause(data, message, read, monkeypatch):
-    monkeypatch.setattr("gpuconn._io.model.usable_memory", lambda: 2**33)
+    monkeypatch.setattr("gpuconn._sources.memory.usable_memory", lambda: 2**33)
     with pytest.raises(ValueError, match=message) as caught:
         read(data)
     assert "/graph" in str(caught.value)

@@ -14,6 +14,7 @@ WRITERS = {
     "gml": nx.write_gml,
     "pajek": nx.write_pajek,
     "json": lambda graph, file: file.write(json.dumps(nx.node_link_data(graph), indent=1).encode()),
+    "cyjs": lambda graph, file: file.write(json.dumps(nx.cytoscape_data(graph)).encode()),
 }
 
 
@@ -66,7 +67,7 @@ def test_xml_expands_and_fetches_nothing(entity, read, tmp_path):
         ('<graphml><graph><node id="a"/><node id="a"/></graph></graphml>', "more than one vertex"),
         (FILES["gml"][0][:-1], "the GML is truncated"),
         ("*Vertices 2\n*Edges\n1 2\n*Arcs\n1 9\n", "graph.*(9|range|[Ii]nvalid)"),
-        ("*Vertices 3\n*Arcs\n1 2\n# a remark\n2 3\n", "line 4: expected a row .* '# a remark'"),
+        ("*Vertices 3\n*Arcs\n1 2\na remark\n2 3\n", "line 4: expected a row .* 'a remark'"),
         ('*Vertices 2\n1 "a\nb"\n*Arcs\n1 2\n', "line 3: expected a row"),
         ("*Vertices 2\n*Arks\n1 2\n", "line 2: expected a section .*Arks"),
         ("*Vertices 2\n*Arcs1 2\n", "line 2: expected a section"),
@@ -75,11 +76,13 @@ def test_xml_expands_and_fetches_nothing(entity, read, tmp_path):
         ("S\ta\t*\nL\ta\t+\n", "line 2: expected a GFA record"),
         ("H\tVN:Z:2.0\n", "GFA 2.*convert"),
         ("// A comment\ndigraph G {\n a -> b\n}\n", "Graphviz DOT.*gv2gml"),
-        (json.dumps(nx.cytoscape_data(nx.path_graph(2))), "JSON with neither.*node_link_data"),
+        (
+            json.dumps(nx.tree_data(nx.path_graph(2, nx.DiGraph), 0)),
+            "JSON with neither.*node_link_data",
+        ),
         (pickle.dumps([(1, 2)]), "a Python pickle"),
         (b"ARROW1\0\0", "Feather.*read_feather"),
         ("<!DOCTYPE html>\n<html>", "a web page"),
-        ('{"elements": {"nodes": []}}', "node_link_data"),
     ],
 )
 def test_a_refusal_says_what_and_where(data, message, read):
@@ -88,7 +91,8 @@ def test_a_refusal_says_what_and_where(data, message, read):
 
 
 @pytest.mark.parametrize(
-    ("name", "module", "extra"), [("gml", "networkx", "formats"), ("xlsx", "openpyxl", "xlsx")]
+    ("name", "module", "extra"),
+    [("graphml", "defusedxml.ElementTree", "formats"), ("xlsx", "openpyxl", "xlsx")],
 )
 def test_a_missing_library_names_its_extra(name, module, extra, read, monkeypatch):
     monkeypatch.setitem(sys.modules, module, None)

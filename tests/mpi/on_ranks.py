@@ -20,11 +20,11 @@ from support import host, scipy_labels, shape_edges
 
 import gpuconn
 from gpuconn import _cli
-from gpuconn._cluster import frames
-from gpuconn._io.shapes import SHAPES, uniform
+from gpuconn._formats.shapes import SHAPES, uniform
+from gpuconn._ids.names import encode_named_edges
 from gpuconn._mpi import calls, strong
 from gpuconn._mpi import team as exchange
-from gpuconn._mpi.calls import decompose
+from gpuconn._tables import table as protocol
 
 WORLD = MPI.COMM_WORLD
 ROOM_BYTES = 40_000  # For some 150 edges.
@@ -35,6 +35,11 @@ FUNCTIONS = {
         gpuconn.mpi.strongly_connected_components, rank_memory=ROOM_BYTES
     ),
 }
+
+
+def decompose(team, src, dst, is_strong, device, memory=None):
+    edges = encode_named_edges({"src": src, "dst": dst}, print, team.gather_objects)
+    return calls.decompose(team, edges, is_strong, device, print, memory)
 
 
 def check(edges, holders, device=None, comm=WORLD):
@@ -118,7 +123,7 @@ def own_rows(count):
 
 
 def ids():
-    calls.ROWS_PER_BATCH = 300
+    protocol.ROWS_PER_BATCH = 300
     n, sources, targets = edges = shape_edges("sparse", 900)
     mine, present = own_rows(len(sources)), np.union1d(sources, targets)
     for names in spellings(n):
@@ -133,7 +138,7 @@ def ids():
 
 
 def clusters(device=None):
-    frames.ROWS_PER_BATCH = 170
+    protocol.ROWS_PER_BATCH = 170
     rng, n = np.random.default_rng(3), 600
     left, right = rng.integers(n, size=(2, 500))
     for names in (np.arange(n) * 3 - 50, *spellings(n)):
@@ -192,9 +197,9 @@ def faults():
     for function in FUNCTIONS.values():
         with pytest.raises(ValueError, match="rank 1: src and dst must have the same length"):
             function([1, 2], [3] if is_culprit else [3, 4])
-        with pytest.raises(TypeError, match="rank 1: dst must hold integers"):
+        with pytest.raises(ValueError, match=r"rank 1: dst\[0\] .* must be a whole number"):
             function([1], [0.5] if is_culprit else [3])
-    with pytest.raises(TypeError, match="some ids are text and some are numbers"):
+    with pytest.raises(TypeError, match="all text or all numbers"):
         FUNCTIONS["weak"](*[["a"] if is_culprit else [1]] * 2)
     with pytest.raises(TypeError, match="the ids cannot be compared"):
         gpuconn.mpi.cluster_pairs(dict.fromkeys("uv", ["a"] if is_culprit else [1]))

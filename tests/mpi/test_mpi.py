@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from file_support import FILES
-from support import INPUTS, canonical, input_rows, run, shape_edges
+from support import canonical, reported_files, run, shape_edges
 
 import gpuconn
 
@@ -119,12 +119,12 @@ def test_a_killed_rank_leaves_no_output(edges):
     ("place", "fault", "said"),
     [
         ("team.Team.__init__", "signal.raise_signal(signal.SIGTERM)", ""),
-        ("reading.open_input", "signal.raise_signal(signal.SIGHUP)", "rank 1: ended by SIGHUP"),
+        ("reading.open_paths", "signal.raise_signal(signal.SIGHUP)", "rank 1: ended by SIGHUP"),
         ("team.bounds", "signal.raise_signal(signal.SIGTERM)", "rank 1: ended by SIGTERM"),
         ("dataset.write_table", "signal.raise_signal(signal.SIGINT)", "rank 1: ended by SIGINT"),
         ("dataset.write_table", "{}[0]", "rank 1: KeyError"),
         ("team.bounds", "{}[0]", "rank 1: KeyError"),
-        ("reading.open_input", "{}[0]; time.sleep(600)", "rank 1: KeyError"),
+        ("reading.open_paths", "{}[0]; time.sleep(600)", "rank 1: KeyError"),
     ],
 )
 def test_a_fault_on_one_rank_ends_them_all(place, fault, said, edges):
@@ -160,7 +160,7 @@ def test_ranks_accept_refuse_and_note_what_one_machine_does(tmp_path):
     (tmp_path / "all").write_text("".join(f"{v}\n" for v in range(9)))
     commands = [["scc", str(tmp_path / name)] for name in files]
     commands += [["cc", str(tmp_path / "csv"), "--vertices", str(tmp_path / "all")]]
-    commands += [[*row["command"].split(), str(INPUTS / row["file"])] for row in input_rows()]
+    commands += [row["arguments"] for row in reported_files() if row["command"] != "bridges"]
     commands += [["cluster", arguments[1]] for arguments in commands if len(arguments) == 2]
     done = mpiexec(3, sys.executable, "-m", "mpi4py", SCRIPT, "commands", json.dumps(commands))
     assert (done.returncode, done.stdout) == (0, "checked\n"), done.stderr

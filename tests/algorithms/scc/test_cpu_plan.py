@@ -11,7 +11,7 @@ import gpuconn
 from gpuconn._algorithms.bcc import skeleton
 from gpuconn._algorithms.scc import cpu, giant, layout, order
 from gpuconn._devices import _host
-from gpuconn._io.shapes import Edges
+from gpuconn._formats.shapes import Edges
 from gpuconn._primitives.closure import Pulling
 
 

@@ -6,7 +6,7 @@ from hypothesis import given, strategies
 from support import check_components, shape_edges, small_graphs
 
 from gpuconn._algorithms.scc import auto, giant, gpu, signatures, trees
-from gpuconn._io.shapes import Edges, path, uniform
+from gpuconn._formats.shapes import Edges, path, uniform
 from gpuconn._primitives.closure import Pulling
 
 

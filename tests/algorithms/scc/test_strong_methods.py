@@ -3,7 +3,7 @@ import pytest
 from support import check_components, host, shape_edges
 
 import gpuconn
-from gpuconn._io.shapes import uniform
+from gpuconn._formats.shapes import uniform
 
 
 @pytest.mark.parametrize("sources", [0, 1, 50, 10**12])

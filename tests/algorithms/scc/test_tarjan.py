@@ -16,7 +16,7 @@ from support import (
 
 import gpuconn
 from gpuconn._algorithms.scc import cpu, giant, layout, tarjan
-from gpuconn._io.shapes import Edges, uniform
+from gpuconn._formats.shapes import Edges, uniform
 from gpuconn._primitives.closure import Pulling
 
 

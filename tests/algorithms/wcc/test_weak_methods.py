@@ -3,7 +3,7 @@ import pytest
 from support import check_components, host, shape_edges, size_for
 
 import gpuconn
-from gpuconn._io.shapes import Edges, uniform
+from gpuconn._formats.shapes import Edges, uniform
 
 
 def test_racing_unions_give_the_same_labels(device):

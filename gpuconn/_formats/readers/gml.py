@@ -1,0 +1,85 @@
+"""GML. Only the ids, labels and ends are needed, so any other key may have any value."""
+
+import html
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ..._api.graph import Graph
+from ..._sources.encoding import as_utf8
+from ..._sources.source import Source
+from ..._tables.options import ReadOptions
+from .building import from_lists
+
+# A bracket, a string or a bare word. A comment matches, but as none of them.
+_TOKEN = re.compile(
+    rb'#[^\n]*+|([\[\]])|"((?:[^"\\]++|\\"(?![ \t]*+(?:\r?\n|\]))|\\)*+)"|([^\s\[\]]++)'
+)
+_ENDS = ("source", "target")
+Record = dict[str, str]
+
+
+def _damage(source: Source, cause: str, offset: int) -> ValueError:
+    return source.error(f"the GML is truncated or damaged: {cause}", offset)
+
+
+def _lists(source: Source) -> Iterator[tuple[tuple[str, ...], Record, int]]:
+    """Each list as it closes: the keys that lead to it, its plain values, and where it opened."""
+    path: list[str] = []
+    records: list[tuple[Record, int]] = [({}, 0)]
+    key = None
+    for token in _TOKEN.finditer(source.data):
+        bracket, string, word = token.groups()
+        if bracket == b"[":
+            path.append(key or "")
+            records.append(({}, token.start()))
+            key = None
+        elif bracket:
+            if not path:
+                raise _damage(source, "a bracket closes that never opened", token.start())
+            yield (tuple(path) if len(path) < 3 else ()), *records.pop()
+            path.pop()
+            key = None
+        elif word is not None and word.startswith(b'"'):
+            raise _damage(source, "a quote opens here and is never closed", token.start())
+        elif key is not None and token.lastindex:
+            value = word.decode() if word else html.unescape(string.decode())
+            records[-1][0].setdefault(key, value)
+            key = None
+        elif word is not None and (word[:1].isalpha() or word.startswith(b"_")):
+            key = word.decode().casefold()
+    if path:
+        raise _damage(source, f"the list {path[-1]!r} is never closed", records[-1][1])
+
+
+def _needed(source: Source, record: Record, key: str, offset: int) -> str:
+    """Ids that are numbers are compared as numbers."""
+    if not record.get(key):
+        raise _damage(source, f"{'a node' if key == 'id' else 'an edge'} has no {key}", offset)
+    number = re.fullmatch(r"\+?(-?\d{1,30})\.0*|\+(\d{1,30})", record[key])
+    return str(int(number[1] or number[2])) if number else record[key]
+
+
+def read(source: Source, options: ReadOptions) -> Graph:
+    source = as_utf8(source, options.note)
+    vertices, labels, ends, graph = [], [], [], None
+    for path, record, offset in _lists(source):
+        if graph is not None and path[:1] == ("graph",):
+            raise source.error("a second graph; save each in a file of its own", offset)
+        if path == ("graph",):
+            graph = record
+        elif path == ("graph", "node"):
+            vertices.append(_needed(source, record, "id", offset))
+            labels.append(record.get("label") or None)
+        elif path == ("graph", "edge"):
+            ends.append([_needed(source, record, key, offset) for key in _ENDS])
+            if len(record) > 2 and not options.left_out:
+                options.left_out.append("the attributes")
+    if graph is None:
+        raise source.error("expected GML, which opens with 'graph ['", 0)
+    is_directed, is_multigraph = (
+        graph.get(key, "0").casefold() not in ("0", "false") for key in ("directed", "multigraph")
+    )
+    options = replace(options, multigraph=options.multigraph or is_multigraph)
+    edges = [(tail, head, is_directed) for tail, head in ends]
+    return from_lists(source.name, options, vertices, edges, is_directed, labels)

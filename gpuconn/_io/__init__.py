@@ -1,1 +1,0 @@
-"""Graph files in, and tables and graphs out: one module to a family of formats."""

@@ -1,1 +1,0 @@
-"""Cuts text into rows and cells, and works out how a table is laid out."""

@@ -1,0 +1,239 @@
+"""Which columns of a table hold ids: the two ends of its pairs, or the id of each record."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .._ids.arrow import ValueType, is_struct, text_array, value_type
+from .._ids.cells import Cells, Origin, numbered_cells
+from .._ids.codec import SIDES, IdLayout
+from .._ids.names import by_part
+from .._ids.rules import Declared
+from .._lazy import pa
+from .._messages import InputError, Note
+from . import column_names as naming
+from .column_names import Likelihood, Pair
+from .options import ColumnNames, ReadOptions
+from .table import Batch, Table
+from .text.header import are_row_numbers
+
+
+class IdColumns(NamedTuple):
+    """Where one id of each row is."""
+
+    table: Table
+    columns: tuple[int, ...]  # Several, or one struct, if the id is composite.
+    side: str | None = None  # Of a bipartite table. It is the first part of the id.
+
+    def parts(self, batch: Batch) -> list[Cells]:
+        parts = [part for column in self.columns for part in batch[column].parts()]
+        if self.side is None:
+            return parts
+        sides = pa.repeat(text_array([self.side])[0], len(parts[0]))
+        return [numbered_cells(sides, self.table.name, "side"), *parts]
+
+    def declared_parts(self) -> list[tuple[str, Declared]]:
+        """Each with its name."""
+
+        def flattened(name: str, kind: ValueType, place: str) -> list[tuple[str, Declared]]:
+            if not is_struct(kind):
+                return [(name, Declared(kind, table.origin, place))]
+            return [part for f in kind for part in flattened(f.name, value_type(f.type), place)]
+
+        table, found = self.table, []
+        if self.side is not None:
+            found.append(("side", Declared(pa.string(), Origin.MEMORY, "the side")))
+        for column in self.columns:
+            label = table.label(column)
+            found += flattened(label, table.type_of(column), f"{label} of {table.name}")
+        return found
+
+
+class Ends(NamedTuple):
+    source: IdColumns
+    target: IdColumns
+
+    @property
+    def columns(self) -> list[int]:
+        return [*self.source.columns, *self.target.columns]
+
+    @property
+    def fields(self) -> list[str] | None:
+        """The names of the parts of its ids, if they are composite."""
+        ours, theirs = ([name for name, _ in end.declared_parts()] for end in self)
+        if self.source.side is not None and len(ours) == 2:
+            return ["side", "id"]
+        stems = [naming.common_stem(*pair) for pair in zip(ours, theirs, strict=False)]
+        return _fields(self.source, stems if len(set(stems)) == len(ours) else ours)
+
+
+def _fields(ids: IdColumns, names: list[str]) -> list[str] | None:
+    if len(names) == 1 and not is_struct(ids.table.type_of(ids.columns[0])):
+        return None
+    return names if len(set(names)) == len(names) else [str(k + 1) for k in range(len(names))]
+
+
+def id_layout(columns: Sequence[IdColumns], ends: Ends | None, options: ReadOptions) -> IdLayout:
+    """Of all the ids of a call. The first columns give them their type."""
+    own = [[part for _, part in ids.declared_parts()] for ids in columns]
+    fields = (
+        ends.fields
+        if ends
+        else _fields(columns[0], [name for name, _ in columns[0].declared_parts()])
+    )
+    # What has no rows may not know its types, so it counts only if nothing has.
+    filled = [parts for parts, ids in zip(own, columns, strict=True) if ids.table.rows != 0]
+    everyones = options.gather((filled, fields))
+    declared = [parts for filled, _ in everyones for parts in filled] or own
+    fields = next(filter(None, (fields for _, fields in everyones)), None)
+    parts = by_part(declared)
+    if len(parts) > 1 and len(fields or ()) != len(parts):
+        fields = [str(k + 1) for k in range(len(parts))]
+    return IdLayout(parts, fields, options.bipartite, options.num_vertices)
+
+
+def _candidates(table: Table, filled: list[int], options: ReadOptions) -> list[int]:
+    """In the order in which they are taken, if their names say nothing.
+
+    The index of pandas or R mostly numbers the rows, but it may hold the sources.
+    """
+    index = [column for column in filled if column in table.index_columns]
+    others = [column for column in filled if column not in index]
+    if len(index) != 1 or not others:
+        return others + index * (len(others) < 2)
+    if None not in (options.source, options.target) or naming.likely_ends(table.names or []):
+        return others
+    is_unnamed = naming.is_index_name((table.names or [""])[index[0]], index[0])
+    if len(others) == 1:
+        options.note(
+            f"{table.name}: its {'unnamed ' * is_unnamed}index is taken as one end of the edges; "
+            "--source and --target choose other columns"
+        )
+        return index + others
+    rows = table.first_rows() if is_unnamed else []
+    if are_row_numbers([str(row[index[0]]) for row in rows]):
+        return others
+    labels, first, second = ({str(row[i]) for row in rows} for i in (*index, *others[:2]))
+    return index + others if len(labels & first) > 2 * len(first & second) else others + index
+
+
+def _ranked_pairs(table: Table, filled: list[int], given: Sequence[int | None]) -> dict[Pair, int]:
+    """The likeliest first. An index of two levels outranks names that are merely alike."""
+    ranks: dict[Pair, int] = dict(naming.likely_ends(table.names or []))
+    if len(levels := list(table.index_columns)) == 2:
+        ranks[levels[0], levels[1]] = min(
+            ranks.get((levels[0], levels[1]), 9), Likelihood.OTHER_KNOWN_NAMES
+        )
+    pairs = [pair for pair in ranks if set(pair) <= set(filled)]
+    pairs.sort(key=lambda pair: (not set(pair) & set(given), ranks[pair], min(pair)))
+    whole = [pair for pair in pairs if ranks[pair] != Likelihood.HALVES_OF_TWO_PAIRS]
+    return {pair: ranks[pair] for pair in pairs if pair in whole or pair == pairs[0]}
+
+
+def _is_doubtful(table: Table, candidates: list[int], pairs: dict[Pair, int]) -> bool:
+    names = list(map(naming.plain_name, table.names or []))
+    if len(pairs) != 1:
+        return True
+    ((pair, rank),) = pairs.items()
+    follows_two = sum(column < min(pair) for column in candidates) >= 2
+    is_plain = rank > Likelihood.FROM_AND_TO_OR_IDS or names[pair[0]] == "from"
+    return names.count(names[pair[0]]) > 1 or (follows_two and is_plain)
+
+
+def _guess_ends(
+    table: Table, options: ReadOptions, given: list[int | None], filled: list[int]
+) -> list[int]:
+    candidates, pairs = _candidates(table, filled, options), _ranked_pairs(table, filled, given)
+    ends: list[int] = []
+    for side, column in enumerate(given):
+        if column is None:
+            best = next(iter(pairs), ())
+            choices = (*best[side : side + 1], *best, *candidates)
+            column = next((i for i in choices if i not in (*given, *ends)), None)
+        if column is None:
+            raise InputError(table.name, "an edge list needs two columns, and this has fewer")
+        ends.append(column)
+    if len({*candidates, *ends}) > 2 and _is_doubtful(table, candidates, pairs):
+        first, second = (
+            repr(table.label(i)) if table.names and table.names[i] else table.label(i) for i in ends
+        )
+        hints = "; ".join(["--source and --target choose other columns", *table.other_readings()])
+        options.note(f"{table.name}: edges are taken from {first} to {second}; {hints}")
+    return ends
+
+
+def _note_separate_numberings(table: Table, options: ReadOptions, source: int, target: int) -> None:
+    names = table.names or []
+    tables = [pair for pair in naming.table_names(names) if not {source, target} & set(pair)]
+    if tables:
+        left, right = (
+            f"{names[k]}+{names[end]}" for k, end in zip(tables[0], (source, target), strict=True)
+        )
+        options.note(
+            f"{table.name}: {names[tables[0][0]]} is not used; if an id is unique only within its "
+            f"dataset, give composite ids: --source {left} --target {right}"
+        )
+    elif names and naming.suggest_two_tables(names[source], names[target]):
+        options.note(
+            f"{table.name}: {names[source]!r} and {names[target]!r} may number different tables, "
+            "but equal ids are taken as one; --bipartite keeps the two sides apart"
+        )
+
+
+def choose_ends(table: Table, options: ReadOptions, taken: Sequence[int] = ()) -> Ends:
+    """Those asked for, or else those with known or paired names, or else the first two.
+
+    The `taken` columns have another use.
+    """
+    source, target = (
+        None if w is None else table.find_parts(w) for w in (options.source, options.target)
+    )
+    if source is None or target is None:
+        if len(source or target or ()) > 1:
+            raise InputError(table.name, "a composite id needs both --source and --target")
+        given = [None if parts is None else parts[0] for parts in (source, target)]
+        filled = [column for column in table.filled_columns() if column not in taken]
+        source, target = ((end,) for end in _guess_ends(table, options, given, filled))
+    if source == target:
+        raise InputError(table.name, "--source and --target name the same column")
+    left, right = SIDES if options.bipartite else (None, None)
+    ends = Ends(IdColumns(table, source, left), IdColumns(table, target, right))
+    if len(source) == len(target) == 1 and ends.fields is None:
+        _note_separate_numberings(table, options, source[0], target[0])
+    return ends
+
+
+def choose_id(
+    table: Table,
+    wanted: ColumnNames | None,
+    fields: list[str] | None,
+    note: Note,
+    lists_vertices: bool = False,
+) -> IdColumns:
+    """Of a table of records or vertices. `fields` are the parts that the pairs' ids have."""
+    names, count = table.names or [], len(fields or [None])
+    if wanted is None and fields and naming.holds_names(names, fields):
+        wanted = fields
+    if wanted is not None:
+        return IdColumns(table, table.find_parts(wanted))
+    stored = [column for column in table.filled_columns() if column not in table.index_columns]
+    known = stored if len(stored) == 1 else naming.id_columns(names)
+    if lists_vertices and not known:
+        known = [column for column, name in enumerate(names) if name.casefold() == "name"]
+    if known and (not fields or is_struct(table.type_of(known[0]))):
+        return IdColumns(table, (known[0],))
+    index = [column for column in table.index_columns if naming.ends_with_id(table.label(column))]
+    if stored and naming.ends_with_id(table.label(stored[0])):
+        index = []
+    chosen = (*index, *stored, *table.index_columns)[:count] or (0,)
+    if len(stored) + len(index) > count:
+        hint = (
+            "to use another column, head it 'id'"
+            if lists_vertices
+            else "--id chooses another column"
+        )
+        note(
+            f"{table.name}: the ids are taken from {' and '.join(map(table.label, chosen))}; {hint}"
+        )
+    return IdColumns(table, chosen)

@@ -1,0 +1,30 @@
+"""Tells a table of edges from the formats that have no mark, and look like one."""
+
+from ..._sources.local import companion
+from ..options import ReadOptions
+from ..text.blocks import Text, start_of_text, whole_text
+from .matrices import DESCRIPTIONS, guess_layout
+from .metis import is_metis
+
+
+def _is_irregular_sif(text: Text) -> bool:
+    """A row of SIF may have any number of targets, and so is a triple only by chance."""
+    data = bytes(whole_text(text).data)
+    delimiter = b"\t" if b"\t" in data else None
+    return any(len(line.split(delimiter)) != 3 for line in data.splitlines() if line.strip())
+
+
+def guess_format(text: Text, options: ReadOptions) -> str:
+    source = start_of_text(text)
+    if source.suffix == ".e" and companion(source.name, ".v") is not None:
+        return "graphalytics"
+    if is_metis(text, options.note):
+        return "metis"
+    if source.suffix == ".adjlist":
+        return "adjlist"
+    if source.suffix == ".sif" and _is_irregular_sif(text):
+        return "sif"
+    if kind := guess_layout(text, options):
+        hint = "--format edgelist takes each row as an edge"
+        options.note(f"{source.name}: read as {DESCRIPTIONS[kind]}; {hint}")
+    return kind or "edgelist"

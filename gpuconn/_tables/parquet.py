@@ -1,0 +1,121 @@
+"""A Parquet file as a table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._ids.arrow import Values, ValueType, value_type
+from .._lazy import pa
+from .._messages import InputError
+from .._sources.source import SeekableFile, Source
+from . import table as protocol
+from .column_names import is_index_name
+from .streams import of_record_batches
+from .table import SAMPLE_ROWS, Batch, Scan, Table
+
+if TYPE_CHECKING:
+    from pyarrow.parquet import ParquetFile
+
+_READ_AHEAD_BYTES = 1 << 20
+
+
+def _pandas_index(schema: pa.Schema) -> list[Any]:
+    """The names of its columns; or, for a range, which has no column, a description."""
+    try:
+        return list((schema.pandas_metadata or {}).get("index_columns", []))
+    except (ValueError, TypeError, AttributeError):
+        return []
+
+
+class ParquetTable(Table):
+    def __init__(self, source: Source | SeekableFile) -> None:
+        self.name, self._source, self._metadata = source.name, source, None
+        with self._open() as file:
+            self._schema, self._metadata = file.schema_arrow, file.metadata
+        self.rows, names, index = (
+            self._metadata.num_rows,
+            self._schema.names,
+            _pandas_index(self._schema),
+        )
+        self._range: range | None = None  # A named RangeIndex, as one more column.
+        match index:
+            case [{"name": str(name), "start": int(start), "stop": int(stop), "step": int(step)}]:
+                if step and name not in names and len(range(start, stop, step)) == self.rows:
+                    self._range, names, index = range(start, stop, step), [*names, name], [name]
+        self.names, self.width = names, len(names)
+        self.index_columns = [
+            i for i, name in enumerate(names) if name in index or is_index_name(name, i)
+        ]
+
+    @contextmanager
+    def _open(self) -> Iterator[ParquetFile]:
+        """A plain file is read, since the pages of its map would pile up in the process."""
+        import pyarrow.parquet as pq
+
+        source = self._source
+        try:
+            if isinstance(source, SeekableFile):
+                stream = pa.PythonFile(source.open(), "r")
+            else:
+                stream = (
+                    pa.OSFile(source.name) if source.is_mapped else pa.BufferReader(source.data)
+                )
+            with stream:
+                yield pq.ParquetFile(
+                    stream, metadata=self._metadata, buffer_size=_READ_AHEAD_BYTES, pre_buffer=False
+                )
+        except (pa.ArrowException, OSError, UnicodeError) as error:
+            if isinstance(error, MemoryError) or getattr(error, "filename", None):
+                raise
+            raise InputError(
+                self.name, f"the Parquet file is truncated or corrupt: {error}"
+            ) from error
+
+    def type_of(self, column: int) -> ValueType:
+        is_stored = column < len(self._schema)
+        return value_type(self._schema.types[column]) if is_stored else np.dtype(np.int64)
+
+    def first_rows(self) -> list[list[object]]:
+        def plain(values: pa.Array) -> list[object]:
+            is_plain = not (pa.types.is_temporal(values.type) or pa.types.is_nested(values.type))
+            return values.to_pylist() if is_plain else [None] * len(values)
+
+        with self._open() as file:
+            columns = list(map(plain, next(file.iter_batches(SAMPLE_ROWS), None) or []))
+        columns += [] if self._range is None else [list(self._range[:SAMPLE_ROWS])]
+        return [list(row) for row in zip(*columns, strict=False)]
+
+    def _batches(self, scan: Scan) -> Iterator[Batch]:
+        own = scan.own(self.rows or 0)
+        return of_record_batches(self, scan, self._arrays(scan, own), own.start)
+
+    def _arrays(self, scan: Scan, own: range) -> Iterator[list[Values]]:
+        stored = self._schema.names
+        wanted = [stored[column] for column in scan.columns if column < len(stored)]
+        if repeated := [name for name in wanted if stored.count(name) > 1]:
+            raise InputError(self.name, f"more than one column is named {repeated[0]!r}")
+        with self._open() as file:
+            groups, at, end = [], 0, 0
+            for group in range(file.num_row_groups):
+                start, end = end, end + file.metadata.row_group(group).num_rows
+                if end <= own.start:
+                    at = end
+                elif start < own.stop:
+                    groups.append(group)
+            for batch in file.iter_batches(protocol.ROWS_PER_BATCH, groups, wanted or stored[:1]):
+                rows = slice(max(0, own.start - at), own.stop - at)
+                index = (self._range or range(0))[at : at + len(batch)][rows]
+                yield [
+                    batch[stored[c]][rows]
+                    if c < len(stored)
+                    else np.arange(index.start, index.stop, index.step)
+                    for c in scan.columns
+                ]
+                if (at := at + len(batch)) >= own.stop:
+                    return
+            if at < own.stop:
+                raise OSError(f"it promises {self.rows:,} rows, and has {at:,}")

@@ -1,0 +1,1 @@
+"""Tables as text. `sniffer.sniff` works out how one is laid out, and `table` reads it."""

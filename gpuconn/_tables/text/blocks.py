@@ -1,0 +1,46 @@
+"""Text that is either all at hand, or comes in blocks of whole lines."""
+
+from collections.abc import Iterator
+from typing import TypeAlias
+
+from ..._sources.encoding import as_text, as_utf8, text_blocks
+from ..._sources.source import Source, Stream
+from ..options import ReadOptions
+
+
+class StreamedText:
+    def __init__(self, stream: Stream, options: ReadOptions) -> None:
+        self._stream, self._options, self.meter = stream, options, stream.meter
+        self._unread: Iterator[Source] | None = self._open()
+        self.start = next(self._unread)
+
+    def _open(self) -> Iterator[Source]:
+        return text_blocks(self._stream, self._options.encoding, self._options.note)
+
+    def blocks(self) -> Iterator[Source]:
+        """From the first. The stream is opened again only if an earlier reading got past that."""
+        yield self.start
+        rest, self._unread = self._unread, None
+        if rest is None:
+            next(rest := self._open())
+        yield from rest
+
+    def whole(self) -> Source:
+        return as_utf8(as_text(self._stream.whole(), self._options.encoding), self._options.note)
+
+
+Text: TypeAlias = Source | StreamedText
+
+
+def open_text(content: Source | Stream, options: ReadOptions) -> Text:
+    if isinstance(content, Stream):
+        return StreamedText(content, options)
+    return as_text(content, options.encoding)
+
+
+def start_of_text(text: Text) -> Source:
+    return text.start if isinstance(text, StreamedText) else text
+
+
+def whole_text(text: Text) -> Source:
+    return text.whole() if isinstance(text, StreamedText) else text
