@@ -1,4 +1,4 @@
-"""Figures 2 and 3 of Li, Zhu, Aggarwal and Das (2014): the rounds that `partition` takes."""
+"""Figures 2 and 3 of Li, Zhu, Cong and Yang (2013): the rounds that `partition` takes."""
 
 import statistics
 from pathlib import Path
@@ -11,10 +11,15 @@ from gpuconn._formats.shapes import uniform
 from .report import Row, Settings, target
 
 _VERTICES = 100_000
-# As published. The paper's depths with Partition on count it and the search apart, so are halved.
-_WITHOUT_SOURCES = {0: 100_000, 1: 50_485, 2: 16_330, 3: 5_545, 4: 1_925, 5: 715, 6: 233}
-_WITH_DEFAULT = {0: 102, 1: 94, 2: 80, 3: 71, 4: 60, 5: 47, 6: 35}
-_BY_SOURCES = {100: 3_648, 1_000: 598, 5_000: 158}
+# The depths as the paper prints them.
+WITHOUT_SOURCES = {0: 100_000, 1: 50_485, 2: 16_330, 3: 5_545, 4: 1_925, 5: 715, 6: 233}
+WITH_DEFAULT = {0: 203, 1: 187, 2: 159, 3: 141, 4: 119, 5: 93, 6: 69}
+BY_SOURCES = {100: 7_295, 1_000: 1_195, 5_000: 315}
+
+
+def depth_of(rounds: int, sources: int | None) -> int:
+    """With sources, the paper seems to count Partition and the search as two levels of depth."""
+    return rounds if sources == 0 else 2 * rounds
 
 
 def partition_rounds(degree: int, sources: int | None, graphs: int = 3) -> int:
@@ -33,8 +38,10 @@ def _row(figure: int, degree: int, sources: int | None, published: int) -> Row:
     if sources is None:
         goal = target(rounds, most=130)
     else:
-        goal = target(rounds, round(0.75 * published), round(1.25 * published))
-    return row | {"rounds": rounds, "paper": published} | goal
+        goal = target(depth_of(rounds, sources), round(0.75 * published), round(1.25 * published))
+    return (
+        row | {"rounds": rounds, "as depth": depth_of(rounds, sources), "paper": published} | goal
+    )
 
 
 def _draw(rows: list[Row], path: Path) -> None:
@@ -49,19 +56,19 @@ def _draw(rows: list[Row], path: Path) -> None:
     ]
     for axes, across, label, curve in curves:
         places = [row[across] for row in curve]
-        (line,) = axes.semilogy(places, [row["rounds"] for row in curve], "o-", label=label)
+        (line,) = axes.semilogy(places, [row["as depth"] for row in curve], "o-", label=label)
         axes.semilogy(
             places, [row["paper"] for row in curve], "x:", color=line.get_color(), label="paper"
         )
-        axes.set(xlabel=across, ylabel="rounds")
+        axes.set(xlabel=across, ylabel="depth (with sources, twice our rounds)")
         axes.legend()
     right.set_xscale("log")
     figure.savefig(path, dpi=110)
 
 
 def run(settings: Settings) -> list[Row]:
-    rows = [_row(2, degree, 0, rounds) for degree, rounds in _WITHOUT_SOURCES.items()]
-    rows += [_row(2, degree, None, rounds) for degree, rounds in _WITH_DEFAULT.items()]
-    rows += [_row(3, 1, sources, rounds) for sources, rounds in _BY_SOURCES.items()]
+    rows = [_row(2, degree, 0, rounds) for degree, rounds in WITHOUT_SOURCES.items()]
+    rows += [_row(2, degree, None, rounds) for degree, rounds in WITH_DEFAULT.items()]
+    rows += [_row(3, 1, sources, rounds) for sources, rounds in BY_SOURCES.items()]
     _draw(rows, settings.output / "partition.png")
     return rows

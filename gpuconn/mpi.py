@@ -7,12 +7,13 @@ from ._cluster.keys import KeyRequest, cluster_by_keys
 from ._cluster.pairs import PairRequest, cluster_by_pairs
 from ._devices import Array, Progress
 from ._ids.arrow import as_numpy, is_arrow
-from ._ids.names import encode_named_edges, placed
+from ._ids.names import encode_named_edges
 from ._lazy import pc
 from ._messages import Note, notes_as_warnings
 from ._mpi.calls import decompose
 from ._mpi.clusters import DistributedClusterBuilder, on_ranks
 from ._mpi.team import Team
+from ._primitives.names import placed
 from ._primitives.validate import whole_number
 from ._tables.options import ColumnName, ColumnNames, ReadOptions
 

@@ -1,6 +1,7 @@
 """A plain oracle for clusters."""
 
 import networkx as nx
+import pandas as pd
 import pyarrow as pa
 
 PAIRS = {"left": [3, 1, 4, 5], "right": [2, 2, 1, 5], "p": [0.95, 0.9, 0.2, 1.0]}
@@ -12,6 +13,8 @@ def as_text(number):
 
 
 def _order(name):
+    if isinstance(name, tuple):
+        return tuple(map(_order, name))
     return name.encode() if isinstance(name, str) else name
 
 
@@ -26,13 +29,18 @@ def expected_rows(ids, joined):
 
 
 def rows_of(table):
-    """Of a result in any library."""
-    if isinstance(table, pa.Table):
-        return list(zip(*table.to_pydict().values(), strict=True))
-    columns = (table[name] for name in getattr(table, "columns", table))
-    return list(
-        zip(*(c.tolist() if hasattr(c, "tolist") else list(c) for c in columns), strict=True)
+    """Of a result in any library, with tuples for composite ids."""
+    names = table.column_names if isinstance(table, pa.Table) else getattr(table, "columns", table)
+    columns = (table[name] for name in names)
+    lists = (
+        next(getattr(c, f) for f in ("to_pylist", "to_list", "tolist") if hasattr(c, f))()
+        for c in columns
     )
+    plain = (
+        [tuple(v.values()) if isinstance(v, dict) else None if v is pd.NA else v for v in one]
+        for one in lists
+    )
+    return list(zip(*plain, strict=True))
 
 
 def in_batches(table, rows):

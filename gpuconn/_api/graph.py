@@ -1,18 +1,21 @@
 """The validated graph that every algorithm takes."""
 
 from collections.abc import Callable
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from .._algorithms import PROBLEMS
 from .._devices import CPU, MAX_VERTICES, Array, Csr, Device, Progress, Run
 from .._devices.arrays import as_array, common_device, move
 from .._devices.choice import on_device
-from .._ids import names as naming
 from .._messages import notes_as_warnings
 from .._primitives import bitmaps, csr, validate
+from .._primitives import names as naming
 from .._tables.options import ColumnNames, ReadOptions
 from . import matrices, pickling
 from .pickling import State
+
+if TYPE_CHECKING:
+    from .._ids.names import NamedEdges
 
 T = TypeVar("T")
 
@@ -137,10 +140,12 @@ class Graph:
         >>> gpuconn.Graph.from_named_edges(["b", "007"], ["NA", "b"]).names.tolist()
         ['007', 'NA', 'b']
         """
+        from .._ids.names import encode_named_edges
+
         given = {"src": src, "dst": dst} | ({} if vertices is None else {"vertices": vertices})
         with notes_as_warnings() as note:
             options = ReadOptions(note, directed=directed, multigraph=multigraph, device=device)
-            return cls._from_named(naming.encode_named_edges(given, note), options)
+            return cls._from_named(encode_named_edges(given, note), options)
 
     @classmethod
     def from_table(
@@ -186,7 +191,7 @@ class Graph:
             return cls._from_named(read_edges(ends, listed, options), options)
 
     @classmethod
-    def _from_named(cls, edges: naming.NamedEdges, options: ReadOptions) -> Self:
+    def _from_named(cls, edges: "NamedEdges", options: ReadOptions) -> Self:
         def build(target: Device) -> Any:
             with Run(target) as run:
                 tails, heads, names = edges.number(run, options.note)

@@ -1,8 +1,10 @@
 """`gpuconn cluster`: a table of clusters from a table of pairs, or of records with keys."""
 
+import contextlib
 import dataclasses
 import functools
 import time
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -14,9 +16,12 @@ from .._tables.options import ReadOptions
 from . import options
 from .errors import note
 from .idle_flags import idle_flag_notes
-from .job import Flags, Summary, check_outputs, output_of, print_summary, progress_bar, read_options
+from .job import Flags, Summary, check_outputs, input_paths, output_of, print_summary, read_options
+from .progress import progress_bar
 
 if TYPE_CHECKING:
+    import pyarrow as pa
+
     from .._cluster.builder import Clusters
     from .._cluster.pairs import PairRequest
 
@@ -28,8 +33,24 @@ def _title(suffix: str) -> str:
     return suffix.replace("_", " at ")
 
 
-def _columns(found: "Clusters") -> Columns:
-    return dict(zip(found.table.column_names, found.table.columns, strict=True))
+def columns_of(table: "pa.Table") -> Columns:
+    return dict(zip(table.column_names, table.columns, strict=True))
+
+
+@contextlib.contextmanager
+def reading_tables(flags: Flags) -> Iterator[tuple[ReadOptions, Progress | None]]:
+    """Shows the progress, and afterwards the notes."""
+    notes = idle_flag_notes(flags)
+    with progress_bar("reading") as bar:
+        reading = read_options(flags, notes)
+        yield (
+            dataclasses.replace(
+                reading, device=flags["device"], report=bar.show_input if bar else None
+            ),
+            bar.show_rows if bar else None,
+        )
+    for text in distinct_notes(notes):
+        note(text)
 
 
 def _summary(found: "Clusters", seconds: float) -> Summary:
@@ -56,7 +77,7 @@ def pair_request(flags: Flags) -> "PairRequest":
 
     listed = list(flags["thresholds"])
     threshold = listed if len(listed) > 1 else next(iter(listed), None)
-    given: Flags = flags | {"pairs": flags["file"], "threshold": threshold}
+    given: Flags = flags | {"pairs": input_paths(flags), "threshold": threshold}
     return PairRequest(*(given[name] for name in PairRequest._fields))
 
 
@@ -68,7 +89,7 @@ def _cluster(
 
     started = time.perf_counter()
     if flags["keys"]:
-        keys = KeyRequest(flags["file"], *(flags[name] for name in KeyRequest._fields[1:]))
+        keys = KeyRequest(input_paths(flags), *(flags[name] for name in KeyRequest._fields[1:]))
         found = cluster_by_keys(keys, reading, progress, with_summary=True, **start)
     else:
         found = cluster_by_pairs(pair_request(flags), reading, progress, with_summary=True, **start)
@@ -83,13 +104,13 @@ def _on_ranks(flags: Flags) -> int:
         start = functools.partial(DistributedClusterBuilder, team, flags["device"])
         found, summary = _cluster(flags, on_ranks(team, reading), None, start=start)
         summary.facts["method"] = "fastsv"
-        return _columns(found), summary
+        return columns_of(found.table), summary
 
     return run_on_ranks(flags, work)
 
 
 @click.command()
-@click.argument("file")
+@options.table_files
 @options.table_output
 @options.pairs
 @click.option(
@@ -128,14 +149,10 @@ def cluster(**flags: Any) -> int:
     if flags["mpi"]:
         return _on_ranks(flags)
     check_outputs(flags, TABLE_SUFFIXES)
-    notes = idle_flag_notes(flags)
-    with progress_bar("reading", unit="rows") as progress:
-        reading = dataclasses.replace(read_options(flags, notes), device=flags["device"])
+    with reading_tables(flags) as (reading, progress):
         found, summary = _cluster(flags, reading, progress)
-    for text in distinct_notes(notes):
-        note(text)
     if flags["output"] is not None:
-        write_table(output_of(flags), _columns(found))
+        write_table(output_of(flags), columns_of(found.table))
     if flags["plot"] is not None:
         from .plot import plot_sizes
 

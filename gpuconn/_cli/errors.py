@@ -21,11 +21,13 @@ def describe(error: BaseException) -> str:
     return str(error)
 
 
-def say(message: str) -> None:
+def printable(text: str) -> str:
     """Control characters are spelled out, so that a file's text cannot steer the terminal."""
-    line = " ".join(message.splitlines())
-    safe = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
-    print(f"gpuconn: {safe}", file=sys.stderr)
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def say(message: str) -> None:
+    print(f"gpuconn: {printable(' '.join(message.splitlines()))}", file=sys.stderr)
 
 
 def note(message: str) -> None:

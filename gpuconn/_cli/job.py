@@ -1,12 +1,11 @@
 """The steps of any command on a file: check the outputs, read, solve, and sum up."""
 
-import contextlib
 import dataclasses
 import json
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from .._algorithms import PROBLEMS
@@ -23,6 +22,7 @@ from .._tables.options import ReadOptions
 from .._tables.paths import input_files
 from .errors import note
 from .idle_flags import idle_flag_notes
+from .progress import progress_bar
 
 T = TypeVar("T")
 Flags = dict[str, Any]
@@ -62,35 +62,17 @@ def output_of(flags: Flags) -> Output:
     return Output(flags["output"], note, flags.get("formula_guard", True))
 
 
-@contextlib.contextmanager
-def progress_bar(description: str, unit: str | None = None) -> Iterator[Progress | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich import progress
-    from rich.console import Console
-
-    columns = (
-        progress.SpinnerColumn(),
-        "{task.description}",
-        progress.BarColumn(),
-        f"{{task.completed:,}} {unit}" if unit else "",
-        progress.TimeElapsedColumn(),
-    )
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(description, total=None)
-        yield lambda phase, done, total: bar.update(
-            task, description=phase, completed=done, total=total or None
-        )
-
-
 def print_summary(
     flags: Flags,
     facts: dict[str, Any],
     lines: dict[str, str],
     counted: tuple[str, str] = ("vertices", "edges"),
+    listing: Sequence[str] = (),
 ) -> None:
-    """`lines` is the command's own part of the text. Standard output may be taken by `-o -`."""
+    """`lines` is the command's own part of the text, and `listing` follows the rest.
+
+    Standard output may be taken by `-o -`.
+    """
     stream = sys.stderr if flags.get("output") == "-" else sys.stdout
     if flags["as_json"]:
         print(json.dumps(facts), file=stream)
@@ -107,6 +89,8 @@ def print_summary(
     width = max(map(len, shown))
     for key, value in shown.items():
         print(f"{key:{width}}  {value}", file=stream)
+    if listing:
+        print("", *listing, sep="\n", file=stream)
 
 
 def check_outputs(flags: Flags, suffixes: Sequence[str]) -> None:
@@ -136,7 +120,8 @@ class Job:
         notes = idle_flag_notes(flags)
         options = read_options(flags | {"ignores_direction": ignores_direction}, notes)
         started = time.perf_counter()
-        with progress_bar("reading"):
+        with progress_bar("reading") as bar:
+            options = dataclasses.replace(options, report=bar.show_input if bar else None)
             self.graph, rows = load_graph(input_paths(flags), options)
         if keeps_columns and rows is None:
             raise ValueError(
@@ -158,10 +143,10 @@ class Job:
 
         def attempt(device: Any) -> T:
             self.facts["device"] = device.name
-            return function(self.graph.to(device.name), progress)
+            return function(self.graph.to(device.name), bar.show_phase if bar else None)
 
         started, graph = time.perf_counter(), self.graph
-        with progress_bar("solving") as progress:
+        with progress_bar("solving") as bar:
             result = on_device(
                 self.flags["device"],
                 graph._device,
@@ -182,5 +167,5 @@ class Job:
             hint = "; --keep-columns copies whole rows to a table" if "column" in what else ""
             note(f"{output.path}: it has the edges alone, without {what}{hint}")
 
-    def finish(self, lines: dict[str, str], **facts: Any) -> None:
-        print_summary(self.flags, self.facts | facts, lines)
+    def finish(self, lines: dict[str, str], listing: Sequence[str] = (), **facts: Any) -> None:
+        print_summary(self.flags, self.facts | facts, lines, listing=listing)

@@ -117,6 +117,9 @@ as_json = click.option(
 device = click.option(
     "--device", default="auto", show_default=True, metavar="NAME", help="cpu, cuda, cuda:N or auto."
 )
+table_files = _all(
+    click.argument("file"), click.argument("more_files", nargs=-1, metavar="[FILE]...")
+)
 graph_input = _all(
     click.argument("file"),
     click.argument("targets_file", required=False, metavar=""),

@@ -10,7 +10,7 @@ from .. import _api as api
 from .. import csgraph
 from .._algorithms.scc import shrink, signatures
 from .._api.components import STRONG_METHODS, WEAK_METHODS
-from .._cluster import cluster_keys, cluster_pairs
+from .._cluster import cluster_keys, cluster_pairs, review_pairs
 from .._devices import CPU, Run
 from .._devices.arrays import move
 from .._devices.choice import named
@@ -112,12 +112,19 @@ def _inputs(known: Known, device: str) -> Iterator[Check]:
         least = np.unique(known.weak, return_index=True)[1][known.weak]
         return all((found["cluster"] == least[found["id"]]).all() for found in (pairs, keyed))
 
+    def by_review() -> Any:
+        is_bridge = review_pairs(
+            dict(zip(("left", "right"), known.edges.T, strict=True)), device=device
+        )["is_bridge"]
+        return np.unique(np.sort(known.edges[is_bridge]), axis=0)
+
     degrees = np.bincount(known.edges[:, 0], minlength=known.edges.max() + 1)
     yield "close names", names(1), np.unique(known.edges) << 1
     yield "scattered names", names(40), np.unique(known.edges) << 40
     yield "csr", by_csr, degrees.cumsum()
     yield "disjoint sets", by_disjoint_sets, known.weak
     yield "clusters", by_clusters, True
+    yield "review", by_review, known.bridges
     yield "a level in bitmaps", by_bitmaps, np.unique(known.edges[:, 1])
     yield "finish on the host", by_host, known.strong
 

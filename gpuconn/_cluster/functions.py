@@ -117,3 +117,46 @@ def cluster_keys(
     request = KeyRequest(records, keys, id, pooled, max_key_rows, previous)
     with notes_as_warnings() as note:
         return cluster_by_keys(request, ReadOptions(note, device=device), progress).table
+
+
+def review_pairs(
+    pairs: Any,
+    source: ColumnNames | None = None,
+    target: ColumnNames | None = None,
+    *,
+    score: ColumnName | None = None,
+    distance: ColumnName | None = None,
+    threshold: Any = None,
+    records: Any = None,
+    id: ColumnNames | None = None,
+    bipartite: bool = False,
+    previous: Any = None,
+    device: str | None = None,
+    progress: Progress | None = None,
+) -> Any:
+    """For each pair, how much of its cluster depends on it. See docs/clustering.md.
+
+    The arguments are those of `cluster_pairs`, with at most one threshold.
+
+    Returns
+    -------
+    table
+        In the library of `pairs`, with a row for each pair, in order. `cluster` is that of the
+        pair, or null if the pair fails the threshold. `is_bridge` says whether the cluster would
+        split without it, and `splits_off` how many ids the smaller side would then have.
+
+    Examples
+    --------
+    >>> pairs = {"left": [1, 2, 3, 3, 4], "right": [2, 3, 1, 4, 5]}
+    >>> gpuconn.review_pairs(pairs)["splits_off"].tolist()
+    [0, 0, 0, 2, 1]
+    """
+    from .pairs import PairRequest
+    from .review import review
+
+    request = PairRequest(pairs, score, distance, threshold, records, id, previous)
+    with notes_as_warnings() as note:
+        options = ReadOptions(
+            note, source=source, target=target, bipartite=bipartite, device=device
+        )
+        return review(request, options, progress).table

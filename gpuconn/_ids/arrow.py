@@ -17,6 +17,7 @@ ValueType: TypeAlias = "pa.DataType | np.dtype[np.generic]"  # NumPy's for plain
 Family: TypeAlias = Literal["numbers", "text", "bytes", "UUIDs"]
 
 _HEX_PAIRS = np.array([b"%02x" % byte for byte in range(256)]).view(np.uint16)
+_MIN_TEXT_FOR_PANDAS = 1 << 20  # Strings, whose quicker conversion repays its import.
 _UUID_HYPHENS = [8, 12, 16, 20]  # The digits before each.
 
 
@@ -62,6 +63,17 @@ def as_numpy(values: Values) -> Array:
         return tuples
     if values.type == pa.uuid():
         return np.fromiter(values.to_pylist(), object, len(values))
+    kind, start, count = type_of(values), values.offset, len(values)
+    if not values.null_count and count:  # Arrow's own conversion would import pandas.
+        if isinstance(kind, np.dtype) and not pa.types.is_dictionary(values.type):
+            return np.frombuffer(values.buffers()[1], kind, count, start * kind.itemsize)
+        if values.type == pa.bool_():
+            bits = np.frombuffer(values.buffers()[1], np.uint8)[
+                start // 8 : (start + count + 7) // 8
+            ]
+            return np.unpackbits(bits, bitorder="little")[start % 8 :][:count].view(bool)
+    if family_of(kind) == "text" and count < _MIN_TEXT_FOR_PANDAS:
+        return np.fromiter(values.to_pylist(), object, count)
     return values.to_numpy(zero_copy_only=False)
 
 
@@ -120,6 +132,18 @@ def decoded(values: Values) -> Values:
     if is_decimal(values.type) and values.type.bit_width < 128:
         return values.cast(pa.decimal128(values.type.precision, values.type.scale))
     return values
+
+
+def with_nulls(values: pa.Array, is_valid: Array) -> pa.Array:
+    """Of an array that has none, and is no slice of another."""
+    if isinstance(values, pa.ExtensionArray):
+        return pa.ExtensionArray.from_storage(values.type, with_nulls(values.storage, is_valid))
+    if is_struct(values.type):
+        return pa.StructArray.from_arrays(
+            values.flatten(), fields=list(values.type), mask=as_arrow(~is_valid)
+        )
+    buffers = [as_arrow(is_valid).buffers()[1], *values.buffers()[1:]]
+    return pa.Array.from_buffers(values.type, len(values), buffers)
 
 
 def _hexadecimal(column: pa.Array) -> pa.Array:

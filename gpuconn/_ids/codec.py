@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,17 +15,13 @@ from .._primitives import validate
 from .arrow import Values, as_arrow, as_written, is_arrow, text_array
 from .cells import Cells
 from .composite import pack_parts, unpack_parts
+from .processes import Gather, from_this_process
 from .rules import ColumnCodec, Declared, Encoded, NeedsTextError
 from .spelling import parse_integers
 
 T = TypeVar("T")
-Gather: TypeAlias = Callable[[Any], list[Any]]  # A value from each process that shares the input.
 
 SIDES = ("left", "right")
-
-
-def from_this_process(value: T) -> list[T]:
-    return [value]
 
 
 class IdLayout(NamedTuple):

@@ -11,10 +11,12 @@ from .._devices import CPU, Array, Device, Run
 from .._devices.arrays import common_device, move
 from .._messages import Note
 from .._primitives import ascending, bitmaps, labels, validate
+from .._primitives.names import placed, select
 from .arrow import as_numpy, is_struct, type_of
 from .cells import Cells, Origin, as_values, numbered_cells
-from .codec import Gather, IdCodec, IdLayout, as_words, from_this_process, read_with_codec
+from .codec import IdCodec, IdLayout, as_words, read_with_codec
 from .composite import length_of
+from .processes import Gather, from_this_process
 from .rules import Declared, Encoded
 
 TOP_BIT = np.int64(-(2**63))  # Flipping it puts unsigned ids in the order of signed ones.
@@ -98,22 +100,6 @@ class NamedEdges(NamedTuple):
             ends.append(rows)
         in_order = labels.gather(run, bitmaps.members(run, first_rows), table)
         return ends[0], ends[1], select(run, names, in_order)
-
-
-def placed(names: Array, device: Device) -> Array:
-    """Integers go to the device, and other names stay on the host."""
-    return move(names, device) if names is not None and names.dtype.kind in "iu" else names
-
-
-def select(run: Run, names: Array, ids: Array) -> Array:
-    return names[run.fetch(ids) if isinstance(names, np.ndarray) else ids]
-
-
-def of_labels(labels: Sequence[object]) -> Array:
-    """Integers if they all are such, and otherwise as they are."""
-    if all(type(label) is int and abs(label) < 2**63 for label in labels):
-        return np.array(labels, np.int64)
-    return np.fromiter(labels, object, len(labels))
 
 
 def column_cells(column: object, label: str) -> Iterable[Cells]:

@@ -1,4 +1,4 @@
-"""Weak components: local union-find, then FastSV (Zhang, Azad and Hu, 2020) among the ranks.
+"""Weak components: local union-find, then FastSV (Zhang, Azad and Hu) among the ranks.
 
 Each rank's edges shrink to its local components. Two of those are linked where they share a vertex,
 which that vertex's owner sees, and FastSV runs on those links alone.

@@ -204,15 +204,22 @@ def choose_ends(table: Table, options: ReadOptions, taken: Sequence[int] = ()) -
     return ends
 
 
+def _count_among(table: Table, column: int, ends: Ends) -> int:
+    """How many of a column's first cells are among the first ids of the pairs."""
+    ids = {str(row[end]) for row in ends.source.table.first_rows() for end in ends.columns}
+    return sum(str(row[column]) in ids for row in table.first_rows())
+
+
 def choose_id(
     table: Table,
     wanted: ColumnNames | None,
-    fields: list[str] | None,
+    ends: Ends,
     note: Note,
     lists_vertices: bool = False,
 ) -> IdColumns:
-    """Of a table of records or vertices. `fields` are the parts that the pairs' ids have."""
-    names, count = table.names or [], len(fields or [None])
+    """Of a table of records or vertices, to go with these ends of the pairs."""
+    names, fields = table.names or [], ends.fields
+    count = len(fields or [None])
     if wanted is None and fields and naming.holds_names(names, fields):
         wanted = fields
     if wanted is not None:
@@ -221,6 +228,12 @@ def choose_id(
     known = stored if len(stored) == 1 else naming.id_columns(names)
     if lists_vertices and not known:
         known = [column for column, name in enumerate(names) if name.casefold() == "name"]
+        if (
+            known
+            and naming.ends_with_id(names[0])
+            and _count_among(table, 0, ends) > _count_among(table, known[0], ends)
+        ):
+            known = [0]
     if known and (not fields or is_struct(table.type_of(known[0]))):
         return IdColumns(table, (known[0],))
     index = [column for column in table.index_columns if naming.ends_with_id(table.label(column))]

@@ -38,6 +38,12 @@ def open_table(value: object, name: str, options: ReadOptions) -> Table:
     """`name` is that of the argument, for the errors of a table that has no name of its own."""
     if isinstance(value, str | os.PathLike):
         return _open_files([os.fsdecode(value)], options)
+    if (
+        isinstance(value, list | tuple)
+        and value
+        and all(isinstance(one, str | os.PathLike) for one in value)
+    ):
+        return _open_files(list(map(os.fsdecode, value)), options)
     if is_instance(value, "polars", "LazyFrame"):
         value = value.collect()  # type: ignore[attr-defined]
     if (frame := open_frame(value, name)) is not None:
@@ -69,4 +75,4 @@ def open_records(
         is_composite = isinstance(options.source, list | tuple) or "+" in str(options.source)
         known = [] if is_composite else id_columns(table.names or [])[:1]
         table = PreloadedTable(table, known or range(table.width))
-    return lambda ends: choose_id(table, wanted, ends.fields, options.note, lists_vertices)
+    return lambda ends: choose_id(table, wanted, ends, options.note, lists_vertices)

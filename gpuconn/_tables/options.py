@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import TypeAlias
 
-from .._ids.codec import Gather, from_this_process
+from .._ids.processes import Gather, from_this_process
 from .._messages import Note
 
 ColumnName: TypeAlias = str | int  # A name, or a number from 1.

@@ -1,5 +1,4 @@
-// A vertex's place in a rooted spanning forest, for the skeleton method (Dong, Wang, Gu and Sun,
-// FAST-BCC, PPoPP 2023).
+// A vertex's place in a rooted spanning forest, for the skeleton method of FAST-BCC.
 #pragma once
 #include "operators/types.cuh"
 
@@ -15,4 +14,9 @@ struct alignas(16) TreeNode {
 DEVICE TreeNode* as_nodes(u32* words) { return reinterpret_cast<TreeNode*>(words); }
 DEVICE const TreeNode* as_nodes(const u32* words) {
   return reinterpret_cast<const TreeNode*>(words);
+}
+
+// Whether nothing in the subtree of `node` touches a vertex outside the subtree of `top`.
+DEVICE bool stays_under(const TreeNode& node, int top, const TreeNode* nodes, const u32* last) {
+  return (node.low >= nodes[top].first) & (node.high <= last[top]);
 }

@@ -1,5 +1,5 @@
 // Blocks, bridges and articulation points from a rooted spanning forest, by the skeleton method
-// (Dong, Wang, Gu and Sun, FAST-BCC, PPoPP 2023). An edge may be stored in either direction, or
+// of FAST-BCC. An edge may be stored in either direction, or
 // both.
 #include "bcc/forest.cuh"
 #include "primitives/neighbours.cuh"
@@ -61,11 +61,6 @@ extern "C" __global__ void tag_other_edges(Csr graph, Maybe<const u32> giant, St
                                            Maybe<u32> tree_edge_seen, int* group) {
   const Tagger tag{as_nodes(node_words), last, tree_edge_seen, group};
   link_rest(graph, giant, outside, group, tag, [&](i64 to) { tag.fetch(to); });
-}
-
-// Whether nothing in the subtree of `node` touches a vertex outside the subtree of `top`.
-DEVICE bool stays_under(const TreeNode& node, int top, const TreeNode* nodes, const u32* last) {
-  return (node.low >= nodes[top].first) & (node.high <= last[top]);
 }
 
 // The vertices whose edge to their parent is a bridge.

@@ -1,5 +1,5 @@
 // Searches over one label array, which couples reachability, subgraph and SCC (Li, Zhu, Cong and
-// Yang, 2014). A label of 0 or more is a subgraph. A negative one is ~pivot of a settled SCC.
+// Yang, 2013). A label of 0 or more is a subgraph. A negative one is ~pivot of a settled SCC.
 //
 // A search spreads marks. Each mark may replace one label only, and so stays in its own subgraph.
 // `replaces` names that label, and is indexed by subgraph or by pivot.

@@ -1,4 +1,4 @@
-// The depths of a DAG's vertices on the CPU, by Kahn's algorithm (1962).
+// The depths of a DAG's vertices on the CPU, by Kahn's algorithm.
 #include <numeric>
 
 #include "operators/operators.cuh"

@@ -1,4 +1,4 @@
-// The depths of a DAG's vertices in parallel, by Kahn's algorithm (1962), a step to each level.
+// The depths of a DAG's vertices in parallel, by Kahn's algorithm, a step to each level.
 #include "operators/loop.cuh"
 
 struct Release {

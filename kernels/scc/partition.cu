@@ -1,5 +1,5 @@
 // Source selection and subgraph numbering for forward-backward SCC (Li, Zhu, Cong and Yang,
-// 2014, sections 3.4 to 3.6). primitives/bfs.cu describes the labels.
+// 2013, sections 3.4 to 3.6). primitives/bfs.cu describes the labels.
 #include "operators/operators.cuh"
 
 // The paper's generator, but modulo 2^32: modulo n it collapses to a few values within three steps.

@@ -1,5 +1,4 @@
-// The GPU's finish for SCC: signature propagation (Alabandi, Sands, Biros and Burtscher, ECL-SCC,
-// SC 2023) over a list of edges.
+// The GPU's finish for SCC: signature propagation (as in ECL-SCC) over a list of edges.
 //
 // `above[v]` is the highest priority known to reach v, and `below[v]` the highest that v is known
 // to reach. Every value ever stored is true and they only rise, so races cost time at most.

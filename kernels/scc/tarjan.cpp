@@ -1,5 +1,5 @@
 // The CPU's SCCs, in linear time: Tarjan's depth-first search (1972), without recursion and with
-// one word of state for each vertex, after Pearce (2016).
+// one word of state for each vertex, as in Pearce's variant.
 //
 // Once the search holds a large strongly connected set, the core, the order in which the core's
 // edges are followed no longer matters. So their targets wait in a queue, where they can be fetched

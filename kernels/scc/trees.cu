@@ -1,4 +1,4 @@
-// Trimming, and the T1 and T2 reductions of Hecht and Ullman (1972), over a list of edges.
+// Trimming, and the T1 and T2 reductions of flow graphs, over a list of edges.
 //
 // Every cycle through a vertex with one predecessor passes through that predecessor. So such
 // vertices form trees, each of which can stand as its root. A vertex lies in the root's SCC if one

@@ -1,5 +1,5 @@
 // Scans lines of integers. It stands beside tokenizer.cpp for speed alone: it makes no string of a
-// cell, and so reads an edge list of integers in about a third of the time.
+// cell, and so reads an edge list of integers in about half the time.
 //
 // The text is a user's, and may even change underfoot: every read and write is checked.
 #include <climits>

@@ -1,4 +1,4 @@
-// FastSV (Zhang, Azad and Hu, SIAM PP 2020): connected components by hooking and shortcutting.
+// FastSV (Zhang, Azad and Hu): connected components by hooking and shortcutting.
 //
 // `lowest[v]` is the least grandparent among v's neighbours. Grandparents only fall, so it is never
 // reset. An edge serves both of its ends, and so no symmetric copy is needed.

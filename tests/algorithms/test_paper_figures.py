@@ -6,6 +6,7 @@ import pytest
 from support import shape_edges
 
 import gpuconn
+from bench import figures
 from bench.figures import partition_rounds
 from gpuconn._formats.shapes import DEEP, WIDE
 
@@ -13,17 +14,13 @@ from gpuconn._formats.shapes import DEEP, WIDE
 @pytest.mark.parametrize(
     ("degree", "sources", "published"),
     [
-        (3, 0, 5545),
-        (4, 0, 1925),
-        (5, 0, 715),
-        (6, 0, 233),
-        (1, 100, 3648),
-        (1, 1000, 598),
-        (1, 5000, 158),
+        *((degree, 0, figures.WITHOUT_SOURCES[degree]) for degree in range(3, 7)),
+        *((1, sources, depth) for sources, depth in figures.BY_SOURCES.items()),
     ],
 )
-def test_partition_takes_the_papers_rounds(degree, sources, published):
-    assert partition_rounds(degree, sources) == pytest.approx(published, rel=0.25)
+def test_partition_reaches_the_papers_depths(degree, sources, published):
+    depth = figures.depth_of(partition_rounds(degree, sources), sources)
+    assert depth == pytest.approx(published, rel=0.25)
 
 
 @pytest.mark.parametrize("degree", range(7))

@@ -1,5 +1,5 @@
 import datetime
-from itertools import combinations
+from itertools import combinations, product
 from unittest import mock
 
 import numpy as np
@@ -82,3 +82,65 @@ def test_bad_input(keys, named, message):
     table = {"id": ["a", None], "email": ["x", "y"], "more": [{"a": 1}, {"a": 2}]}
     with pytest.raises((ValueError, TypeError), match=message):
         cluster_keys(table, keys, id=named)
+
+
+CELL = st.none() | st.sampled_from(["", "a", "ab", "b", "bc", "c"])
+NUMBER = st.none() | st.sampled_from([0.0, 0.5, 1.0, 2.0])
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@given(
+    rows=st.lists(st.tuples(CELL, NUMBER, CELL, NUMBER), max_size=12),
+    keys=st.sampled_from([[0, 2], [1, 3], [(0, 2)], [(0, 1), (2, 3)]]),
+    pooled=st.booleans(),
+    limit=st.none() | st.integers(1, 4),
+    batch=st.integers(1, 13),
+)
+def test_compound_pooled_and_limited_keys(rows, keys, pooled, limit, batch, device):
+    keys = [key if isinstance(key, tuple) else (key,) for key in keys]
+    table = pa.table(
+        [pa.array([row[k] for row in rows], ["string", "f8"][k % 2]) for k in range(4)],
+        list("abcd"),
+    )
+    named = [tuple("abcd"[k] for k in key) for key in keys]
+    with mock.patch("gpuconn._tables.table.ROWS_PER_BATCH", batch):
+        found = cluster_keys(
+            in_batches(table, batch), named, pooled=pooled, max_key_rows=limit, device=device
+        )
+    holders = {}
+    for (i, row), key in product(enumerate(rows), keys):
+        if all(row[k] not in (None, "") for k in key):
+            holders.setdefault((pooled or key, *(row[k] for k in key)), set()).add(i)
+    joined = [
+        pair
+        for held in holders.values()
+        if len(held) <= (limit or 99)
+        for pair in combinations(held, 2)
+    ]
+    assert rows_of(found) == expected_rows(range(len(rows)), joined)
+
+
+def test_the_commonest_values_are_named():
+    table = {"phone": [0, 0, 0, 5, 5], "name": list("aaabb"), "age": [7.5, 7.5, 7.5, 1, 2]}
+    with pytest.warns(UserWarning, match="more than 2 rows") as said:
+        found = cluster_keys(table, ["phone", ("name", "age")], max_key_rows=2)
+    assert found["size"].tolist() == [1, 1, 1, 2, 2]
+    assert [str(one.message).rpartition("commonest: ")[2] for one in said] == [
+        "0 in 3 rows",
+        "('a', 7.5) in 3 rows",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("keys", "keywords", "message"),
+    [
+        (["name", "age"], {"pooled": True}, "name holds text, and age holds numbers"),
+        (["name", ("name", "age")], {"pooled": True}, "the same number of parts"),
+        ([("name", "tags")], {}, "tags holds lists, which cannot be part of a compound key"),
+        ("name", {"max_key_rows": 0}, "max_key_rows must be 1 or more"),
+        ("name", {"previous": {"id": [0], "cluster": [0]}}, "previous needs id"),
+    ],
+)
+def test_keys_that_cannot_work(keys, keywords, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        cluster_keys({"name": ["a"], "age": [1], "tags": [[1]]}, keys, **keywords)

@@ -59,7 +59,6 @@ def test_many_rows_on_many_threads(kind, device, monkeypatch):
 
 
 def test_it_equals_splink():
-    pytest.importorskip("splink")
     table = tables.matches(20_000, "uuid")
     theirs = tables.by_splink(table, 0.6)
     ours = cluster_pairs(table, score="score", threshold=0.6).select(["id", "cluster"])

@@ -113,11 +113,29 @@ def test_host_dlpack():
     assert gpuconn.connected_components(graph).labels.tolist() == [0, 1, 0, 2, 2]
 
 
-def test_pytorch_tensors_in_and_out():
-    torch = pytest.importorskip("torch")
-    ends = torch.tensor([[0, 2], [3, 4]]).T
+class Tensor(ByDlpack):
+    """What PyTorch's tensors show: DLPack, a dtype that is not NumPy's, and no buffer."""
+
+    dtype, ndim = "torch.int64", 1
+
+    def __init__(self, array):
+        super().__init__(array)
+        self.shape = array.shape
+
+    def __len__(self):
+        return self.shape[0]
+
+
+def test_tensors_of_another_library_in_and_out():
+    ends = list(map(Tensor, np.array([[0, 2], [3, 4]]).T))
     result = gpuconn.connected_components(gpuconn.Graph.from_edges(*ends))
-    assert torch.from_dlpack(result.labels).tolist() == [0, 1, 0, 2, 2]
+    assert np.from_dlpack(ByDlpack(result.labels)).tolist() == [0, 1, 0, 2, 2]
+    assert gpuconn.cluster_pairs(dict(zip("uv", ends, strict=True)))["cluster"].tolist() == [
+        0,
+        0,
+        3,
+        3,
+    ]
     assert gpuconn.Graph.from_named_edges(*ends).names.tolist() == [0, 2, 3, 4]
 
 

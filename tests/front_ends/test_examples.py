@@ -6,12 +6,30 @@ from support import HAS_GPU, ROOT, numba_view
 
 
 def output_of(name, capsys):
-    runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
+    runpy.run_path(str(ROOT / "examples" / f"{name}.py"), run_name="__main__")
     return capsys.readouterr().out
 
 
 def test_cluster_duplicates(capsys):
     assert output_of("cluster_duplicates", capsys) == "[['007', '012', '023'], ['019'], ['031']]\n"
+
+
+def test_link_two_tables(capsys):
+    assert output_of("link_two_tables", capsys).splitlines() == [
+        "sizes: [6, 1]",
+        "to review: ['crm', 2, 'shop', 2, 0.91]",
+        "sizes: [3, 3, 1]",
+    ]
+
+
+def test_minhash_removals(capsys, monkeypatch, tmp_path):
+    index = 2**32 - 1
+    np.array([[0, 9, 1, 2], [0, 9, 0, 4], [7, 1, 7, 3]], "<u4").tofile(tmp_path / "0.dups")
+    np.array([[index, index, 7, 3], [1, 0, 1, 2]], "<u4").tofile(tmp_path / "1.dups")
+    monkeypatch.setattr("sys.argv", ["example", str(tmp_path), str(tmp_path / "out")])
+    output_of("minhash_removals", capsys)
+    found = {path.name: np.fromfile(path, "<u4").tolist() for path in (tmp_path / "out").iterdir()}
+    assert found == {"000000.remove": [9], "000001.remove": [0, 2], "000007.remove": [1, 3]}
 
 
 def test_block_triangular(capsys):

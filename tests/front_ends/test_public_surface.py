@@ -2,6 +2,7 @@
 
 import doctest
 import inspect
+import re
 from pathlib import Path
 
 import numpy as np
@@ -61,8 +62,26 @@ def test_each_docstring_has_an_example_that_runs(name, monkeypatch):
 
 
 def test_the_reference_covers_every_name():
+    """A name must begin a span of code, and a member must do so where its class is described."""
     reference = (ROOT / "docs" / "api.md").read_text()
-    assert [name for name, _ in public_objects() if name.rpartition(".")[2] not in reference] == []
+    passages = [
+        part
+        for block in re.split(r"\n\n", reference)
+        for part in (block.splitlines() if "| Class |" in block else [block])
+    ]
+
+    def is_described(name):
+        *owners, last = name.removeprefix("gpuconn.").split(".")
+        qualified = ".".join([*owners, last])
+        if re.search(rf"`(gpuconn\.)?{re.escape(qualified)}[`(]", reference):
+            return True
+        about_owner = (
+            part for part in passages if owners and re.search(rf"`{owners[-1]}[`(]", part)
+        )
+        return any(re.search(rf"`{last}[`(]", part) for part in about_owner)
+
+    assert [name for name, _ in public_objects() if not is_described(name)] == []
+    assert not is_described("gpuconn.Stats.labels")
     assert Path(gpuconn.__file__).with_name("py.typed").exists()
 
 
@@ -85,3 +104,25 @@ def test_heavy_libraries_load_only_when_needed():
         gpuconn.connected_components(gpuconn.Graph.from_edges([0], [1]))
         print({"scipy", "pyarrow", "cupy", "click", "rich", "mpi4py"} & set(sys.modules))"""
     assert python(code) == "set()\n"
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "cc pairs.csv -o out.csv",
+        "bridges pairs.csv -o out.parquet",
+        "cluster pairs.csv --score p --threshold 0.5 -o out.csv",
+        "cluster pairs.csv --key id_l --key p --id id_r -o out.parquet",
+    ],
+)
+@pytest.mark.parametrize(
+    "rows", ["a,b,0.9\nb,=c,NA\n", "1,2,5.0\n2,3,\n"], ids=["names", "integers"]
+)
+def test_a_small_csv_does_not_import_pandas(arguments, rows, tmp_path):
+    (tmp_path / "pairs.csv").write_text(f"id_l,id_r,p\n{rows}")
+    code = f"""if True:
+        import sys
+        from gpuconn import _cli
+        sys.argv[1:] = {arguments.split()}
+        print(_cli._run(), "pandas" in sys.modules)"""
+    assert python(code, cwd=tmp_path).endswith("0 False\n")

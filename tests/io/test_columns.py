@@ -17,6 +17,13 @@ CASES = {
     "paired suffix": ("p,id_r,id_l\n0.5,2,1\n0.7,3,2\n", PATH, None),
     "paired word": ("w,LeftKey,RightKey\n9,1,2\n9,2,3\n", PATH, None),
     "two pairs": ("start,end,u,v\n7,8,1,2\n7,9,2,3\n", PATH, "from 'u' to 'v'; --source"),
+    "buses": ("name,bus0,bus1\nx,a,b\ny,b,c\n", NAMED, "a header"),
+    "names like a pair": ("v0,v1\nv2,v3\n", [("v0", "v1"), ("v2", "v3")], "taken as data"),
+    "half a pair": ("from,to,source\na,b,web\nb,c,web\n", NAMED, None),
+    "a header after #": ("#Row\tGeneA\tGeneB\n7\t1\t2\n8\t2\t3\n", PATH, None),
+    "a header twice": ("gene,partner\n1,2\ngene,partner\n2,3\n", PATH, "the header comes again"),
+    "a comma in quotes": ('src dst x\na b "[1, 2]"\nb c "[3, 4]"\n', NAMED, None),
+    "SIF": ("a pp b c\nd\n", [("a", "b"), ("a", "c")], None, {"name": "graph.sif"}),
     "no pair": ("x,y2,w\n1,2,0.5\n2,3,0.5\n", PATH, "from 'x' to 'y2'; --source"),
     "datasets": (
         "source_dataset_l,source_dataset_r,id_l,id_r\nx,y,1,2\nx,y,2,3\n",
@@ -76,6 +83,8 @@ def test_the_edges_and_the_note(case, read):
     ("data", "keywords", "message"),
     [
         ("1 2 3\n2 3\n3 1 2 4\n", {}, "--format adjlist"),
+        (saved(np.save, np.eye(3, 4)), {}, "3 by 4; --bipartite"),
+        ("1 0 0 0\n1 1 0 0\n0 0 1 0\n", {}, "not square.*--bipartite"),
         ("(1, 2)\n(2, 3)\n", {}, "tuples"),
         ("0 1 0\n1 0 0\n", {"format": "matrix"}, "not square"),
         ("0 1\n1 x\n", {"format": "matrix"}, "line 2: 'x' is not a number"),

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import struct
 
 import numpy as np
@@ -66,6 +67,12 @@ def test_blank_lines_change_nothing(name, blank, read):
     assert edges_of(read(data.replace(b"\n", blank))) == edges_of(read(data))
 
 
+SIGNS_OF_A_CUT = "truncated|promises|bad JSON|nor a whole binary graph|XML, but neither"
+# What NumPy and Python say when a check of ours is missing.
+ACCIDENTS = (
+    "array element|broadcast|reshape|out of bounds|unpack (from|req)|NoneType|invalid "
+    "literal|codec can"
+)
 WITHOUT_A_COUNT = {"csv", "metis", "jsonl", "matrix", "two-rows", "pajek", "gfa"}
 
 
@@ -74,7 +81,7 @@ def test_a_truncated_file_is_refused(name, read):
     data = FILES[name][0]
     is_lines = b"\0" not in data and b"\n" in data[:-1]
     end = data.rindex(b"\n", 0, -1) + 1 if is_lines else len(data.rstrip(b"\0")) - 9
-    with pytest.raises(ValueError, match="graph"):
+    with pytest.raises(ValueError, match=rf"/graph(, line \d+)?: .*({SIGNS_OF_A_CUT})"):
         read(data[:end])
 
 
@@ -93,7 +100,9 @@ def test_fuzzed_files_are_read_or_refused(name, data, read, monkeypatch):
     try:
         graph = read(bytes(damaged))
     except ValueError as error:
-        assert "graph" in str(error)  # noqa: PT017
+        place, _, cause = str(error).partition(": ")
+        assert re.fullmatch(r".*/graph(, .+)?", place), error  # noqa: PT017
+        assert not re.search(ACCIDENTS, cause) or "damaged" in cause, error  # noqa: PT017
     else:
         assert gpuconn.connected_components(graph).sizes.sum() == graph.num_vertices
 

@@ -4,6 +4,7 @@ import json
 import pickle
 import sys
 
+import igraph
 import networkx as nx
 import pytest
 from file_support import FILES, edges_of, saved
@@ -41,6 +42,61 @@ def test_what_networkx_writes(name, kind, read):
 def test_mixed_directions(data, read):
     assert edges_of(read(data)) == [(1, 2), (2, 1), (2, 3)]
     assert edges_of(read(data, directed=False)) == [(1, 2), (2, 3)]
+
+
+@pytest.mark.parametrize("write", ["write_pajek", "write_gml"])
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_what_igraph_writes(write, read, tmp_path):
+    original = igraph.Graph([(0, 1), (1, 2), (1, 2)], n=4, directed=True)
+    original.es["weight"] = [float("-inf"), float("nan"), 1e300]
+    original.vs["color"] = ['a "b"', "]", "[", "#"]
+    getattr(original, write)(str(tmp_path / "saved"))
+    graph = read((tmp_path / "saved").read_bytes())
+    assert (graph.num_vertices, graph.directed, graph.indices.tolist()) == (4, True, [1, 2, 2])
+
+
+@pytest.mark.parametrize(
+    ("data", "edges"),
+    [
+        ("graph [node [id 1] node [id 2] edge [source 1 target 2]]", [(1, 2)]),
+        (
+            'Creator "x" graph[ # c\nnode[id 1 graphics[id 9]] node[id 2 x "]"] '
+            "edge[target 2 source 1 w -Inf]]",
+            [(1, 2)],
+        ),
+        (
+            "*Partition p\n*Vertices 2\n1\n1\n\n*Network n\n*Vertices 2\n*Arcs\n1 2\n"
+            "*Vector v\n*Vertices 2\n.5\n.5\n",
+            [(1, 2)],
+        ),
+        (
+            '*Vertices 2\n1 "a" [1-3]\n\n2 b 0.1 ic Red\n*Arcs\n1 2 1 [1,5-*] l "x y"\n*Edges\n',
+            [("a", "b")],
+        ),
+        ("*vertices 3\n*arcslist\n1 2 -3\n2\n", [(1, 2), (1, 3)]),
+        ('*Vertices 2\n*Arcs :1 "likes"\n*Arcs\n1: 1 2 1\n', [(1, 2)]),
+        ("*Vertices 2\n*Matrix\n0 0.5\n0 0\n", [(1, 2)]),
+        ("S\t1\t*\na\t1\t0\tread\nS\t2\t*\nL\t1\t+\t2\t-\t2M\n", [(1, 2)]),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_only_the_ends_matter(data, edges, read):
+    assert edges_of(read(data)) == edges
+
+
+def test_a_two_mode_matrix_is_undirected(read):
+    graph = read("*Vertices 3 1\n*Matrix\n1 1\n")
+    assert (graph.directed, edges_of(graph)) == (False, [(1, 2), (1, 3)])
+
+
+def test_graphology_states_its_kind(read):
+    nodes, edge = [{"key": "a"}, {"key": "b"}], {"source": "a", "target": "b"}
+    graph = read(
+        json.dumps(
+            {"options": {"type": "undirected", "multi": True}, "nodes": nodes, "edges": [edge] * 2}
+        )
+    )
+    assert (graph.directed, graph.multigraph) == (False, True)
 
 
 def test_links_by_position(read):

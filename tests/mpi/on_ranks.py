@@ -7,6 +7,7 @@ import json
 import re
 import signal
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -138,6 +139,7 @@ def ids():
 
 
 def clusters(device=None):
+    warnings.simplefilter("ignore")
     protocol.ROWS_PER_BATCH = 170
     rng, n = np.random.default_rng(3), 600
     left, right = rng.integers(n, size=(2, 500))
@@ -147,19 +149,45 @@ def clusters(device=None):
         records["mail"] = [
             [f"m{k}" for k in row if k < 900] for row in rng.integers(1500, size=(n, 2))
         ]
+        pairs["set"], records["town"] = rng.integers(2, size=500), rng.choice(["x", "y"], n)
+        records["fax"] = np.where(rng.random(n) < 0.1, np.nan, rng.integers(900, size=n))
+        earlier = gpuconn.cluster_pairs({"left": names[100:200], "right": names[150:250]})
+        earlier = pd.DataFrame(earlier)
         for name, table, keywords in [
             ("cluster_pairs", pairs, {"score": "p", "threshold": [0.2, 0.7]}),
             ("cluster_pairs", pairs, {"records": records}),
             ("cluster_keys", records, {"keys": ["phone", "mail"], "id": "id"}),
             ("cluster_keys", records, {"keys": "mail"}),
+            ("cluster_pairs", pairs, {"distance": "p", "threshold": 0.6, "bipartite": True}),
+            (
+                "cluster_pairs",
+                pairs,
+                {
+                    "source": ("left", "set"),
+                    "target": ("right", "set"),
+                    "score": "p",
+                    "threshold": 0.3,
+                },
+            ),
+            ("cluster_pairs", pairs, {"score": "p", "threshold": 0.5, "previous": earlier}),
+            (
+                "cluster_keys",
+                records,
+                {"keys": ["phone", "fax"], "pooled": True, "max_key_rows": 2},
+            ),
+            (
+                "cluster_keys",
+                records,
+                {"keys": [("town", "fax"), "mail"], "id": "id", "previous": earlier},
+            ),
         ]:
             whole = getattr(gpuconn, name)(table, **keywords)
-            if "records" in keywords:
-                keywords["records"] = records.iloc[own_rows(n)]
+            for other in {"records", "previous"} & keywords.keys():
+                keywords[other] = keywords[other].iloc[own_rows(len(keywords[other]))]
             part = getattr(gpuconn.mpi, name)(
                 table.iloc[own_rows(len(table))], **keywords, device=device
             )
-            assert part.dtypes.equals(whole.dtypes), (part.dtypes, whole.dtypes)
+            assert part.dtypes.equals(whole.dtypes), (keywords, part.dtypes, whole.dtypes)
             found = pd.concat(WORLD.allgather(part))
             if "threshold" in keywords:
                 found, whole = (t.sort_values("id", ignore_index=True) for t in (found, whole))
@@ -177,12 +205,14 @@ def outcome(arguments):
 
 
 def commands(listed):
-    differences = []
+    differences, outcomes = [], []
     for arguments in json.loads(listed):
-        shared = outcome([*arguments, "--mpi"])
+        outcomes.append(shared := outcome([*arguments, "--mpi"]))
         if WORLD.rank == 0 and shared != (plain := outcome(arguments)):
             differences.append(f"{arguments}\n{shared}\n{plain}")
     assert not differences, "\n".join(differences)
+    if WORLD.rank == 0:
+        print(json.dumps(outcomes))
 
 
 def interrupted():
@@ -205,6 +235,10 @@ def faults():
         gpuconn.mpi.cluster_pairs(dict.fromkeys("uv", ["a"] if is_culprit else [1]))
     with pytest.raises(ValueError, match=r"rank 1: pairs: v\[0\] .* 9, which is not in records"):
         gpuconn.mpi.cluster_pairs({"u": [0], "v": [9 * is_culprit]}, records={"id": [WORLD.rank]})
+    with pytest.raises(ValueError, match="gives the id 7 a second cluster"):
+        gpuconn.mpi.cluster_pairs(
+            {"u": [0], "v": [1]}, previous={"id": [7], "cluster": [WORLD.rank]}
+        )
     original = strong._solve_pieces
     if is_culprit:
         strong._solve_pieces = lambda *_: np.empty(2**60, np.uint8)

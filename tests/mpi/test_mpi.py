@@ -118,7 +118,7 @@ def test_a_killed_rank_leaves_no_output(edges):
 @pytest.mark.parametrize(
     ("place", "fault", "said"),
     [
-        ("team.Team.__init__", "signal.raise_signal(signal.SIGTERM)", ""),
+        ("team.Team.__init__", "signal.raise_signal(signal.SIGTERM)", "(signal 15)"),
         ("reading.open_paths", "signal.raise_signal(signal.SIGHUP)", "rank 1: ended by SIGHUP"),
         ("team.bounds", "signal.raise_signal(signal.SIGTERM)", "rank 1: ended by SIGTERM"),
         ("dataset.write_table", "signal.raise_signal(signal.SIGINT)", "rank 1: ended by SIGINT"),
@@ -138,7 +138,7 @@ def test_a_fault_on_one_rank_ends_them_all(place, fault, said, edges):
             {place} = lambda *_: eval(action)
         _cli.main()"""
     done = mpiexec(2, sys.executable, "-c", code, "scc", "g.parquet", "--mpi", "-o", "labels")
-    assert (done.returncode != 0, said in done.stderr) == (True, True), done.stderr
+    assert (done.returncode != 0, said in done.stderr + done.stdout) == (True, True), done
     assert os.listdir() == ["g.parquet"]
 
 
@@ -163,7 +163,19 @@ def test_ranks_accept_refuse_and_note_what_one_machine_does(tmp_path):
     commands += [row["arguments"] for row in reported_files() if row["command"] != "bridges"]
     commands += [["cluster", arguments[1]] for arguments in commands if len(arguments) == 2]
     done = mpiexec(3, sys.executable, "-m", "mpi4py", SCRIPT, "commands", json.dumps(commands))
-    assert (done.returncode, done.stdout) == (0, "checked\n"), done.stderr
+    assert done.returncode == 0, done.stderr
+    outcomes = json.loads(done.stdout.removesuffix("checked\n"))
+    counts = {
+        (Path(c[1]).name, c[0]): (status, facts[-1])
+        for c, (status, _, facts) in zip(commands, outcomes, strict=True)
+    }
+    expected = {name: (0, 3 if is_directed else 1) for name, (*_, is_directed) in FILES.items()}
+    assert {name: counts[name, "scc"] for name in FILES} == expected
+    assert (counts["csv", "cluster"], counts["cut", "cluster"], counts["cut", "scc"]) == (
+        (0, 1),
+        (2, None),
+        (2, None),
+    )
 
 
 @pytest.mark.parametrize("flags", ["--score p --threshold 0.5", "--key target --id source"])

@@ -1,4 +1,4 @@
-"""A forest rooted in parallel, by the Euler tour technique (Tarjan and Vishkin, 1985).
+"""A forest rooted in parallel, by the Euler tour technique.
 
 The tour is ranked in sublists, and low and high are range minimum queries over it.
 """
@@ -14,6 +14,8 @@ _RMQ_FANOUT = 16
 
 
 class EulerTourForest(Forest):
+    positions_per_vertex = 2
+
     def root(self, leader: Array, edges: Array) -> None:
         run, n, forest = self.run, self.n, (self.n, leader, edges)
         head, link = run.full(n + 1, _END, np.uint32), run.empty(2 * n, np.uint32)

@@ -10,6 +10,8 @@ from ..._devices import Array, Run
 class Forest(ABC):
     """See kernels/bcc/forest.cuh. Each device roots it in its own way."""
 
+    positions_per_vertex = 1  # In the intervals.
+
     def __init__(self, run: Run, n: int) -> None:
         self.run, self.n = run, n
         self.nodes, self.last = run.empty(4 * n, np.uint32), run.empty(n, np.uint32)

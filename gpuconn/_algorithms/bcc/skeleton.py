@@ -1,5 +1,5 @@
-"""Blocks, bridges and articulation points, by the skeleton method of FAST-BCC (Dong, Wang, Gu and
-Sun, PPoPP 2023): root a spanning forest, tag it with low and high, and cut it at its fences.
+"""Blocks, bridges and articulation points, by the skeleton method of FAST-BCC: root a spanning
+forest, tag it with low and high, and cut it at its fences.
 """
 
 from typing import NamedTuple
@@ -39,7 +39,7 @@ def _unite_tree_edges(run: Run, tree: Forest, group: Array, cut_fences: bool) ->
     run.launch("unite_tree_edges", tree.n, tree.n, tree.nodes, tree.last, cut_fences, group)
 
 
-def _tagged_forest(run: Run, graph: Csr, multigraph: bool, group: Array = None) -> Forest:
+def tagged_forest(run: Run, graph: Csr, multigraph: bool, group: Array = None) -> Forest:
     """A forest whose tags tell its bridges and fences.
 
     If `group` is given, the ends of each edge between unrelated vertices are united in it.
@@ -64,7 +64,7 @@ def _tagged_forest(run: Run, graph: Csr, multigraph: bool, group: Array = None) 
 
 
 def bridges(run: Run, graph: Csr, multigraph: bool) -> Array:
-    tree = _tagged_forest(run, graph, multigraph)
+    tree = tagged_forest(run, graph, multigraph)
     below_bridges = bitmaps.mark(run, "mark_bridges", tree.n, tree.n, tree.nodes, tree.last)
     children = bitmaps.members(run, below_bridges)
     edges = run.empty(children.size, np.int64)
@@ -74,7 +74,7 @@ def bridges(run: Run, graph: Csr, multigraph: bool) -> Array:
 
 
 def two_edge_groups(run: Run, graph: Csr, multigraph: bool) -> labels.Grouping:
-    tree, group = _tagged_forest(run, graph, multigraph), labels.identity(run, graph.n)
+    tree, group = tagged_forest(run, graph, multigraph), labels.identity(run, graph.n)
     _unite_tree_edges(run, tree, group, cut_fences=False)
     return union_find.compress(run, group)
 
@@ -90,7 +90,7 @@ class Skeleton(NamedTuple):
 def skeleton(run: Run, graph: Csr) -> Skeleton:
     group = labels.identity(run, graph.n)
     # A repeated edge can unmake a bridge, but it changes no block's vertices.
-    tree = _tagged_forest(run, graph, False, group)
+    tree = tagged_forest(run, graph, False, group)
     run.report("skeleton")
     _unite_tree_edges(run, tree, group, cut_fences=True)
     union_find.compress(run, group)

@@ -1,4 +1,4 @@
-"""The DAG of the SCCs, and its topological order, by Kahn's algorithm (1962).
+"""The DAG of the SCCs, and its topological order, by Kahn's algorithm.
 
 A vertex's depth is the length of the longest path to it, and its height that of the longest out.
 """

@@ -1,4 +1,4 @@
-"""SCC by multi-source Partition and forward-backward search (Li, Zhu, Cong and Yang, 2014)."""
+"""SCC by multi-source Partition and forward-backward search (Li, Zhu, Cong and Yang, 2013)."""
 
 import numpy as np
 

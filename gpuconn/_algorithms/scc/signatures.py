@@ -1,5 +1,6 @@
-"""The SCCs of a list of edges on a GPU, by signature propagation (Alabandi, Sands, Biros and
-Burtscher, ECL-SCC, SC 2023). See kernels/scc/signatures.cu.
+"""The SCCs of a list of edges on a GPU, by signature propagation as in ECL-SCC.
+
+See kernels/scc/signatures.cu.
 """
 
 import numpy as np

@@ -1,6 +1,6 @@
 """The phases of forward-backward SCC, over subgraphs that no SCC crosses.
 
-The labels, pivots and numbering are those of Li, Zhu, Cong and Yang (2014).
+The labels, pivots and numbering are those of Li, Zhu, Cong and Yang (2013).
 """
 
 import math

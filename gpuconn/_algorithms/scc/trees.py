@@ -1,4 +1,4 @@
-"""Trimming, and the T1 and T2 reductions of Hecht and Ullman (1972). See kernels/scc/trees.cu."""
+"""Trimming, and the T1 and T2 reductions of flow graphs. See kernels/scc/trees.cu."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Connected components by FastSV (Zhang, Azad and Hu, 2020). See kernels/wcc/fastsv.cu."""
+"""Connected components by FastSV (Zhang, Azad and Hu). See kernels/wcc/fastsv.cu."""
 
 import numpy as np
 

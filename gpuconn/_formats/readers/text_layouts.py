@@ -104,7 +104,8 @@ def _labelled_sides(
         )
         return has_top, ends_with_label or (has_top and (len(first) < len(last) or not first[0]))
     has_side = has_corner and (rows == len(last) or ends_with_label)
-    return has_side or (rows == len(last) + 1 and not ends_with_label), has_side
+    has_top = rows == len(last) + 1 and not ends_with_label and len(set(first)) == len(first)
+    return has_side or has_top, has_side
 
 
 def read_matrix(source: Source, options: ReadOptions) -> Graph:

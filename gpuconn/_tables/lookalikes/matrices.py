@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..._ids.spelling import is_number
 from ..._messages import ignore_note
 from ..._sources.source import Source
-from ..column_names import likely_ends
+from ..column_names import known_ends
 from ..options import ReadOptions
 from ..text.blocks import Text, start_of_text, whole_text
 from ..text.sample import MAX_TITLE_LINES, Sample
@@ -67,7 +67,7 @@ def _as_numbers(rows: list[list[str]]) -> NDArray[np.float64] | None:
 def _is_labelled_rectangle(rows: list[list[str]], options: ReadOptions) -> bool:
     values = _as_numbers([row[1:] for row in rows[1:]])
     has_labels = not any(map(is_number, rows[0])) and len({row[0] for row in rows}) == len(rows)
-    if values is None or not has_labels or likely_ends(rows[0]):
+    if values is None or not has_labels or known_ends(rows[0]):
         return False
     return _is_rectangular_matrix(values, options)
 

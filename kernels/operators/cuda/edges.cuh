@@ -1,8 +1,8 @@
 // CUDA's operators over a graph's rows and edges. No warp is left with a hub.
 //
 // A warp gathers the edges of up to 32 rows by a scan, so that its lanes stay busy (Merrill,
-// Garland and Grimshaw, "Scalable GPU graph traversal", PPoPP 2012). A pass over the graph gives
-// each warp an equal tile of rows plus edges, by merge path (Merrill and Garland, SC 2016), and a
+// Garland and Grimshaw, "Scalable GPU graph traversal", 2012). A pass over the graph gives
+// each warp an equal tile of rows plus edges, by merge path, and a
 // frontier holds a long row in pieces.
 #pragma once
 #include "operators/cuda/indices.cuh"
