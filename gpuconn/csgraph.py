@@ -6,7 +6,8 @@ import numpy as np
 
 from ._algorithms.scc.auto import reverse_topological_labels
 from ._api import components, matrices
-from ._api.graph import Graph, solve
+from ._api.graph import Graph
+from ._api.solving import solve
 from ._devices.arrays import as_array, device_of, is_on_gpu
 
 __all__ = ["connected_components"]

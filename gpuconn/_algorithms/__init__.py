@@ -15,10 +15,13 @@ _BLOCKS = Problem(
     5e7, (("bcc/skeleton.cu",), _SHARED, ("wcc/afforest.cu",), ("bcc/euler_tour.cu",))
 )
 
-# By the kind of connection, for the method "auto".
+# By the kind of connection or question, for the method "auto".
 PROBLEMS = {
     "weak": Problem(3e8, (_SHARED, ("wcc/afforest.cu",))),
     "strong": Problem(1e8, _STRONG),
     "biconnected": _BLOCKS,
     "two-edge": _BLOCKS,
+    "cycles": Problem(1e8, (*_STRONG, ("scc/cycle_search.cu",), ("scc/cycle_paths.cu",))),
+    "order": Problem(1e8, (_SHARED, ("scc/order.cu",))),
+    "reach": Problem(3e8, (_SHARED, ("primitives/closure.cu",), ("primitives/reachability.cu",))),
 }

@@ -9,6 +9,7 @@ from .biconnected import (
 )
 from .components import connected_components, strongly_connected_components
 from .condensation import Condensation, condensation
+from .dependencies import Cycles, find_cycles, reachable, topological_order
 from .disjoint_sets import DisjointSets
 from .graph import Graph
 from .queries import component_of, is_connected, largest_component
@@ -18,6 +19,7 @@ __all__ = [
     "Blocks",
     "Components",
     "Condensation",
+    "Cycles",
     "DisjointSets",
     "Graph",
     "Stats",
@@ -27,9 +29,12 @@ __all__ = [
     "component_of",
     "condensation",
     "connected_components",
+    "find_cycles",
     "is_connected",
     "largest_component",
+    "reachable",
     "strongly_connected_components",
+    "topological_order",
     "two_edge_connected_components",
 ]
 

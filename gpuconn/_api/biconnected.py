@@ -13,9 +13,10 @@ from .._devices import CPU, Array, Device, Progress, Run
 from .._devices.arrays import move
 from .._devices.choice import on_device
 from . import pickling
-from .graph import Graph, solve
+from .graph import Graph
 from .pickling import State
 from .results import Components, Stats, components_of, label_sizes, stats_of
+from .solving import solve
 
 
 class Blocks:

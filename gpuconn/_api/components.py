@@ -12,8 +12,9 @@ from .._devices import Progress, Run
 from .._primitives import validate
 from .._primitives.csr import Adjacency
 from .._primitives.labels import Grouping
-from .graph import Graph, solve
+from .graph import Graph
 from .results import Components, components_of
+from .solving import solve
 
 STRONG_METHODS = ("auto", "partition", "ispan", "tarjan")
 WEAK_METHODS = ("auto", "fastsv", "hybrid")

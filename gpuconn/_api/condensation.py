@@ -9,9 +9,10 @@ from .._devices.arrays import device_of, move
 from .._primitives.csr import Adjacency
 from . import pickling
 from .components import strong_grouping
-from .graph import Graph, solve
+from .graph import Graph
 from .pickling import State
 from .results import Components, components_of
+from .solving import solve
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,10 +1,8 @@
 """The validated graph that every algorithm takes."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self
 
-from .._algorithms import PROBLEMS
-from .._devices import CPU, MAX_VERTICES, Array, Csr, Device, Progress, Run
+from .._devices import CPU, MAX_VERTICES, Array, Csr, Device, Run
 from .._devices.arrays import as_array, common_device, move
 from .._devices.choice import on_device
 from .._messages import notes_as_warnings
@@ -16,8 +14,6 @@ from .pickling import State
 
 if TYPE_CHECKING:
     from .._ids.names import NamedEdges
-
-T = TypeVar("T")
 
 
 class Graph:
@@ -38,6 +34,7 @@ class Graph:
     _directed: bool
     _multigraph: bool
     _names: Array
+    _name_index: naming.NameIndex | None = None
 
     def __init__(self) -> None:
         raise TypeError(
@@ -275,6 +272,18 @@ class Graph:
         """
         return on_device(device, self._device, self._edges.stored.work, self._moved)
 
+    def positions_of(self, names: Any) -> Array:
+        """The int32 positions of the vertices with these names. An unknown name is a KeyError.
+
+        Examples
+        --------
+        >>> gpuconn.Graph.from_named_edges(["a", "b"], ["b", "c"]).positions_of(["c", "a"])
+        array([2, 0], dtype=int32)
+        """
+        if self._name_index is None:  # Two threads may both build it, and either is right.
+            self._name_index = naming.NameIndex(self._names, self.num_vertices)
+        return move(self._name_index.positions_of(names), self._device)
+
     def subgraph(self, vertices: Any) -> Self:
         """These vertices, in ascending order, with the edges among them.
 
@@ -356,30 +365,3 @@ def _read_only(array: Array) -> Array:
     if hasattr(view, "setflags"):  # CuPy has no read-only arrays.
         view.setflags(write=False)
     return view
-
-
-def solve(
-    graph: Any,
-    device: str | None,
-    progress: Progress | None,
-    job: Callable[[Run, Graph], T],
-    connection: str,
-) -> T:
-    """Run `job` on a graph or matrix, on the device that was asked for.
-
-    `connection` is the kind that it finds, for the kernels to be compiled together.
-    """
-    if isinstance(graph, Graph):
-        checked = graph
-    else:
-        checked = Graph.from_matrix(graph, device=None if device == "auto" else device)
-
-    def attempt(target: Device) -> T:
-        placed = checked._moved(target)
-        with Run(target, progress, placed.num_vertices) as run:
-            run.report("start")
-            return job(run, placed)
-
-    return on_device(
-        device, checked._device, checked._edges.stored.work, attempt, PROBLEMS[connection]
-    )

@@ -6,7 +6,8 @@ from .._algorithms import queries
 from .._devices import Array, Csr, Progress, Run
 from .._primitives import validate
 from .components import check_choice
-from .graph import Graph, solve
+from .graph import Graph
+from .solving import solve
 
 CONNECTIONS = ("weak", "strong", "biconnected", "two-edge")
 

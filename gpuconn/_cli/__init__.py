@@ -8,12 +8,18 @@ from typing import NoReturn
 import click
 
 from .. import __version__
-from . import cluster, decompose, review, tools
+from . import cluster, decompose, dependencies, review, tools
 from .errors import ERROR_STATUS, EXPECTED_ERRORS, describe, ending_signals, say
 
 
 @click.group(
-    commands=[*decompose.COMMANDS, *tools.COMMANDS, cluster.cluster, review.review],
+    commands=[
+        *decompose.COMMANDS,
+        *dependencies.COMMANDS,
+        *tools.COMMANDS,
+        cluster.cluster,
+        review.review,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="gpuconn")

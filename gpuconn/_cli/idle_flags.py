@@ -9,7 +9,7 @@ import click
 
 from .._sources.output import suffix_of
 
-_IGNORE_REPEATS = ("scc", "cc", "articulation-points")
+_IGNORE_REPEATS = ("scc", "cc", "articulation-points", "cycles", "order", "reach")
 
 
 def _reasons(command: str, flags: dict[str, Any]) -> dict[str, str | None]:

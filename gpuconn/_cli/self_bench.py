@@ -11,7 +11,7 @@ import numpy as np
 from .. import _api as api
 from .._devices import CPU
 from .._devices.arrays import move
-from .._io import shapes
+from .._formats import shapes
 
 T = TypeVar("T")
 

@@ -63,6 +63,17 @@ def _blocks_and_queries(known: Known, device: str) -> Iterator[Check]:
     yield "is-connected", lambda: api.is_connected(graph().subgraph(largest), "strong"), True
     yield "is not connected", lambda: api.is_connected(graph()), False
     yield "component of a vertex", lambda: api.component_of(graph(), alone), [alone]
+    yield (
+        "cycles",
+        lambda: api.find_cycles(graph()).vertices,
+        move(api.find_cycles(_graph(known, "cpu")).vertices, CPU),
+    )
+    yield "reach", lambda: api.reachable(graph().subgraph(largest), [0]), np.arange(largest.size)
+    yield (
+        "reach, undirected",
+        lambda: api.reachable(api.Graph.from_edges([0], [1], 3, False, device=device), [1]),
+        [0, 1],
+    )
     yield "condensation", by_condensation, True
     yield "drop-in for SciPy", by_drop_in, True
 

@@ -26,6 +26,7 @@ class Run:
         self.host_reads = 0
         self.rounds = 0
         self.plan: str | None = None
+        self.has_used_host = False
         self.settled: dict[str, int] = {}
         self._progress = progress
         self._total = total
@@ -123,6 +124,11 @@ class Run:
     def report(self, phase: str) -> None:
         if self._progress is not None:
             self._progress(phase, sum(self.settled.values()), self._total)
+
+    def hand_to_host(self) -> None:
+        """Record that a search is too deep for a GPU, and is about to be finished on the CPU."""
+        self.has_used_host = True
+        self.report("host")
 
     def settle(self, phase: str, vertices: int) -> None:
         """Record that `phase` has placed this many more vertices in their components."""

@@ -9,12 +9,16 @@ SEARCHES = (
     "weakly_connected_components",
     "number_weakly_connected_components",
     "is_weakly_connected",
+    "descendants",
+    "ancestors",
+    "has_path",
 )
 DECOMPOSITIONS = (
     "strongly_connected_components",
     "number_strongly_connected_components",
     "is_strongly_connected",
     "condensation",
+    "is_directed_acyclic_graph",
     "attracting_components",
     "number_attracting_components",
     "is_attracting_component",

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from .. import _api as api
 from .._algorithms.scc.auto import reverse_topological_labels
-from .._algorithms.scc.order import contract
-from .._api.graph import solve
+from .._algorithms.scc.order import contract, order_if_acyclic
+from .._api.solving import solve
 from .._devices import CPU, Run
 from .._devices.arrays import move
 from .graph import BackendGraph, grouped
@@ -95,6 +95,38 @@ def condensation(G: BackendGraph, scc: Iterable[Any] | None = None) -> Any:
     dag.add_nodes_from((label, {"members": nodes}) for label, nodes in enumerate(members))
     dag.add_edges_from(_edges_between(G, labels, len(members)).tolist())
     return dag
+
+
+def is_directed_acyclic_graph(G: BackendGraph) -> bool:
+    def has_order(run: Run, graph: api.Graph) -> bool:
+        return order_if_acyclic(run, graph._edges.stored) is not None
+
+    return G.is_directed() and solve(G.graph, _DEVICE, None, has_order, "order")
+
+
+def _reached(G: BackendGraph, source: Hashable, direction: str) -> NDArray[Any]:
+    return move(api.reachable(G.graph, [G.index[source]], direction, device=_DEVICE), CPU)
+
+
+def _relatives(G: BackendGraph, source: Hashable, direction: str) -> set[Hashable]:
+    if source not in G.index:
+        raise nx.NetworkXError(f"The node {source} is not in the {'di' * G.is_directed()}graph.")
+    return set(G.named(_reached(G, source, direction))) - {source}
+
+
+def descendants(G: BackendGraph, source: Hashable) -> set[Hashable]:
+    return _relatives(G, source, "out")
+
+
+def ancestors(G: BackendGraph, source: Hashable) -> set[Hashable]:
+    return _relatives(G, source, "in")
+
+
+def has_path(G: BackendGraph, source: Hashable, target: Hashable) -> bool:
+    for role, node in (("Source", source), ("Target", target)):
+        if node not in G.index:
+            raise nx.NodeNotFound(f"{role} {node} is not in G")
+    return G.index[target] in _reached(G, source, "out")
 
 
 def attracting_components(G: BackendGraph) -> Sets:

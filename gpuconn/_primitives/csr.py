@@ -27,6 +27,11 @@ def from_edges(run: Run, n: int, *edge_lists: tuple[Array, Array]) -> Csr:
     return Csr(offsets[: n + 1], targets, n)
 
 
+def fetched(run: Run, graph: Csr) -> Csr:
+    """A copy on the host."""
+    return Csr(run.fetch(graph.offsets), run.fetch(graph.targets), graph.n)
+
+
 def sources_of(run: Run, graph: Csr) -> Array:
     sources = run.empty(graph.m)
     run.launch("list_sources", graph.work, graph, sources)

@@ -1,10 +1,11 @@
 """The array of a graph's names: integers on its device, or anything else on the host."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
-from .._devices import Array, Device, Run
+from .._devices import CPU, NONE, Array, Device, Run
 from .._devices.arrays import move
 
 
@@ -22,3 +23,60 @@ def of_labels(labels: Sequence[object]) -> Array:
     if all(type(label) is int and abs(label) < 2**63 for label in labels):
         return np.array(labels, np.int64)
     return np.fromiter(labels, object, len(labels))
+
+
+class NameIndex:
+    """Finds the positions of names, on the host. Without names, each vertex is its own position."""
+
+    def __init__(self, names: Array, count: int) -> None:
+        self._names = np.arange(count) if names is None else move(names, CPU)
+        if self._names.dtype == object:
+            self._position = {name: k for k, name in enumerate(self._names.tolist())}
+        else:
+            self._order = np.argsort(
+                self._names, kind="stable"
+            )  # Which is quick if they are sorted.
+
+    def _of_integers(self, wanted: list[object]) -> Array:
+        limits = np.iinfo(self._names.dtype)
+        fits = [
+            isinstance(name, int | float)
+            and not isinstance(name, bool)
+            and limits.min <= name <= limits.max
+            and name == int(name)
+            for name in wanted
+        ]
+        if not self._names.size:
+            return np.full(len(wanted), NONE)
+        keys = np.array(
+            [name if is_fit else 0 for name, is_fit in zip(wanted, fits, strict=True)],
+            self._names.dtype,
+        )
+        places = np.searchsorted(self._names, keys, sorter=self._order).clip(
+            max=self._names.size - 1
+        )
+        found = self._order[places]
+        return np.where((self._names[found] == keys) & np.array(fits, bool), found, NONE)
+
+    def positions_of(self, names: Any) -> Array:
+        if (
+            isinstance(names, str | bytes)
+            or not isinstance(names, Iterable)
+            or getattr(names, "ndim", 1) == 0
+        ):
+            names = [names]
+        wanted = (
+            names.to_pylist()
+            if hasattr(names, "to_pylist")
+            else names.tolist()
+            if hasattr(names, "tolist")
+            else names
+        )
+        wanted = [name.item() if hasattr(name, "item") else name for name in wanted]
+        if self._names.dtype == object:
+            found = np.array([self._position.get(name, NONE) for name in wanted])
+        else:
+            found = self._of_integers(wanted)
+        for k in np.flatnonzero(found == NONE)[:1]:
+            raise KeyError(f"no vertex is named {wanted[k]!r}")
+        return found.astype(np.int32)

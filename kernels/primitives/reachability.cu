@@ -26,3 +26,16 @@ extern "C" __global__ void find_entering_edge(Csr graph, const u32* members, i64
         return true;
       });
 }
+
+// Starts a search from any number of sources, of which some may be repeats.
+extern "C" __global__ void start_from_sources(const int* sources, i64 count, Frontiers frontiers,
+                                              u32* reached) {
+  filter(count, frontiers.next(),
+         [&](i64 i) { return set_bit(reached, sources[i]) ? sources[i] : NONE; });
+}
+
+// The vertices of the components whose leaders are chosen.
+extern "C" __global__ void mark_members_of(const int* leader, i64 n, const u32* chosen,
+                                           RankedSet members) {
+  mark_each(n, members, [&](i64 v) { return has_bit(chosen, leader[v]); });
+}

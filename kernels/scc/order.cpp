@@ -4,19 +4,22 @@
 #include "operators/operators.cuh"
 
 // Kahn's algorithm. `waiting` starts as the in-degrees, and `depth` at 0. The queue is in order of
-// depth, so the predecessor that releases a vertex is its deepest.
-extern "C" __serial__ void kahn_depths(Csr dag, i64* waiting, int* queue, int* depth) {
+// depth, so the predecessor that releases a vertex is its deepest. What a cycle leads to is never
+// released. The queue has room for one vertex more than there are.
+extern "C" __serial__ void kahn_depths(Csr graph, i64* waiting, int* queue, int* depth) {
   i64 queued = 0;
-  const bool seeded = in_order(dag.n, [&](i64 v) {
-    if (waiting[v] == 0) queue[queued++] = int(v);
+  const bool seeded = in_order(graph.n, [&](i64 v) {
+    queue[queued] = int(v);
+    queued += waiting[v] == 0;
   });
   if (!seeded) return;
-  in_order(dag.n, [&](i64 i) {
-    for (i64 e = dag.offsets[queue[i]]; e < dag.offsets[queue[i] + 1]; ++e) {
-      const int to = dag.targets[e];
-      if (--waiting[to] != 0) continue;
-      depth[to] = depth[queue[i]] + 1;
-      queue[queued++] = to;
+  in_order(graph.n, [&](i64 i) {
+    if (i >= queued) return;
+    const int below = depth[queue[i]] + 1;
+    for (i64 e = graph.offsets[queue[i]], end = graph.offsets[queue[i] + 1]; e < end; ++e) {
+      const int to = queue[queued] = graph.targets[e];
+      depth[to] = below;
+      queued += --waiting[to] == 0;
     }
   });
 }

@@ -32,6 +32,25 @@ def test_minhash_removals(capsys, monkeypatch, tmp_path):
     assert found == {"000000.remove": [9], "000001.remove": [0, 2], "000007.remove": [1, 3]}
 
 
+def test_import_cycles(capsys, monkeypatch, tmp_path):
+    files = {
+        "__init__": "",
+        "a": "import os\nfrom . import b",
+        "b": "from .sub.c import thing",
+        "d": "import shop.a",
+        "sub/__init__": "from .c import thing",
+        "sub/c": "def thing():\n    from ..a import x",
+    }
+    (tmp_path / "shop" / "sub").mkdir(parents=True)
+    for name, text in files.items():
+        (tmp_path / "shop" / f"{name}.py").write_text(text)
+    monkeypatch.setattr("sys.argv", ["example", str(tmp_path / "shop")])
+    assert (
+        output_of("import_cycles", capsys)
+        == "shop.a -> shop.b -> shop.sub.c -> shop.a\nmodules: 6, cycles: 1\n"
+    )
+
+
 def test_block_triangular(capsys):
     sizes, *rows = output_of("block_triangular", capsys).splitlines()
     permuted = np.array([row.strip(" []").split() for row in rows], int)

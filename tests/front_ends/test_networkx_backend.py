@@ -34,6 +34,9 @@ def test_networkxs_own_tests_pass_with_fallback_off(tmp_path, monkeypatch):
     assert int(re.search(r"(\d+) passed", done.stdout)[1]) > 70
 
 
+NODES_TAKEN = {"node_connected_component": 1, "descendants": 1, "ancestors": 1, "has_path": 2}
+
+
 def outcome(name, graph, *arguments, **options):
     """A result in a form that leaves out the orders which NetworkX does not promise."""
     function = getattr(nx, name, None) or getattr(nx.connectivity, name)
@@ -60,7 +63,7 @@ def outcome(name, graph, *arguments, **options):
 def test_every_function_equals_networkx(edges, kind):
     graph = nx.relabel_nodes(networkx_graph(*edges, kind), lambda v: ("node", -v))
     for name in (*SEARCHES, *DECOMPOSITIONS):
-        arguments = [("node", -3)] if name == "node_connected_component" else []
+        arguments = [("node", -3), ("node", -1)][: NODES_TAKEN.get(name, 0)]
         assert outcome(name, graph, *arguments, backend="gpuconn") == outcome(
             name, graph, *arguments
         ), name

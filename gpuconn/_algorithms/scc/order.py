@@ -23,25 +23,38 @@ def contract(run: Run, graph: Csr, label: Array, count: int) -> Csr:
     return csr.from_edges(run, count, pairs.split(run, edges))
 
 
-def _depths_by_queue(run: Run, dag: Csr) -> Array:
-    waiting, depth = labels.sizes(run, dag.targets, dag.n), run.full(dag.n, 0)
-    run.launch_serial("kahn_depths", dag, waiting, run.empty(dag.n), depth)
-    return depth
+def _depths_by_queue(run: Run, graph: Csr) -> tuple[Array, Array]:
+    waiting, depth = labels.sizes(run, graph.targets, graph.n), run.full(graph.n, 0)
+    run.launch_serial("kahn_depths", graph, waiting, run.empty(graph.n + 1), depth)
+    return depth, waiting
+
+
+def _release(run: Run, graph: Csr) -> tuple[Array, Array]:
+    """The depths, and how many edges each vertex still waits for, which is 0 unless a cycle leads
+    to it. A graph that turns out to be too deep for a step to each level goes to the host's queue.
+    """
+    device = run.device
+    if not device.is_gpu and (graph.work < _MIN_LEVEL_WORK or device.threads < _MIN_LEVEL_THREADS):
+        return _depths_by_queue(run, graph)
+    waiting, depth = labels.sizes(run, graph.targets, graph.n), run.full(graph.n, 0)
+    search = (graph, frontiers.for_graph(run, graph), _MAX_LEVELS, waiting, depth)
+    is_complete, *_ = run.loop("release_levels", "order", graph.work, *search)
+    if is_complete or graph.n == 0:
+        return depth, waiting
+    if device.is_gpu:
+        run.hand_to_host()
+    with Run(CPU) as host:
+        depth, waiting = _depths_by_queue(host, csr.fetched(run, graph))
+    return move(depth, device), waiting
 
 
 def depths(run: Run, dag: Csr) -> Array:
-    """A DAG that turns out to be too deep for a step to each level goes to the host's queue."""
-    device = run.device
-    if not device.is_gpu and (dag.work < _MIN_LEVEL_WORK or device.threads < _MIN_LEVEL_THREADS):
-        return _depths_by_queue(run, dag)
-    waiting, depth = labels.sizes(run, dag.targets, dag.n), run.full(dag.n, 0)
-    search = (dag, frontiers.for_graph(run, dag), _MAX_LEVELS, waiting, depth)
-    is_complete, *_ = run.loop("release_levels", "order", dag.work, *search)
-    if is_complete or dag.n == 0:
-        return depth
-    with Run(CPU) as host:
-        depth = _depths_by_queue(host, Csr(run.fetch(dag.offsets), run.fetch(dag.targets), dag.n))
-    return move(depth, device)
+    return _release(run, dag)[0]
+
+
+def order_if_acyclic(run: Run, graph: Csr) -> Array | None:
+    depth, waiting = _release(run, graph)
+    return None if graph.n and waiting.max() > 0 else order_by_depth(run, depth)
 
 
 def order_by_depth(run: Run, depth: Array) -> Array:

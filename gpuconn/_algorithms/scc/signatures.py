@@ -29,7 +29,7 @@ def propagate_signatures(run: Run, rest: EdgeList, seed: int) -> Array:
 
 def hand_to_host(run: Run, rest: EdgeList) -> tuple[Array, int]:
     """The same by Tarjan's search, and how many vertices the edges have."""
-    run.report("host")
+    run.hand_to_host()
     fetched = EdgeList(rest.n, run.fetch(rest.edges))
     with Run(CPU) as host:
         count = bitmaps.size(host, bitmaps.of_ids(host, fetched.edges.view(np.int32), rest.n))
