@@ -84,17 +84,20 @@ def _keys_script(frame: Any, keys: list[str]) -> int:
     return _count(rows.size, np.tile(rows, len(keys)), np.concatenate(firsts))
 
 
+def _splink_tables(table: Any) -> tuple[Any, Any]:
+    edges = table.rename_columns(["id_l", "id_r", "match_probability"])
+    return pa.table(
+        {"id": pa.chunked_array(table["left"].chunks + table["right"].chunks).unique()}
+    ), edges
+
+
 def by_splink(table: Any, threshold: float) -> Any:
     """A table of `id` and `cluster_id`, for the columns of `matches`."""
     from splink import DuckDBAPI
     from splink.clustering import cluster_pairwise_predictions_at_threshold
 
-    database, edges = DuckDBAPI(), table.rename_columns(["id_l", "id_r", "match_probability"])
-    nodes = pa.table(
-        {"id": pa.chunked_array(table["left"].chunks + table["right"].chunks).unique()}
-    )
     found = cluster_pairwise_predictions_at_threshold(
-        nodes, edges, database, "id", threshold_match_probability=threshold
+        *_splink_tables(table), DuckDBAPI(), "id", threshold_match_probability=threshold
     )
     return found.as_duckdbpyrelation().to_arrow_table()
 

@@ -10,6 +10,10 @@ from typing import TypeAlias
 
 Note: TypeAlias = Callable[[str], None]  # Tells the user what was assumed.
 
+# What follows a colon is a port or else a password, which may hold a slash or a question mark.
+_CREDENTIALS = re.compile(r"://(?:[^\s/:@\[]*+:(?!\d*+(?:[/?]|$))(?:(?!://)\S)*@|[^\s/?]*@)")
+_QUERY = re.compile(r"(://[^\s?]*+)\?(?:(?!['\"]?[:,;)]?(?:\s|$))\S)*+")
+
 
 class InputError(ValueError):
     """A fault in a file or a table, with its name and the place in front."""
@@ -29,6 +33,13 @@ def quote_for_message(text: str) -> str:
 def list_for_message(names: Sequence[str], most: int = 20) -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(map(quote_for_message, names[:most])) + more
+
+
+def hide_secrets(text: str) -> str:
+    """Without the user, the password and the query of any URL in it."""
+    if "://" not in text:
+        return text
+    return _QUERY.sub(r"\1", _CREDENTIALS.sub("://", text))
 
 
 def ignore_note(note: str) -> None:

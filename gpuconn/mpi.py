@@ -1,6 +1,7 @@
 """Components and clusters of rows that are spread over MPI ranks. See docs/distributed.md."""
 
 import functools
+from collections.abc import Mapping
 from typing import Any
 
 from ._cluster.keys import KeyRequest, cluster_by_keys
@@ -106,6 +107,7 @@ def cluster_pairs(
     comm: Any = None,
     device: str | None = None,
     progress: Progress | None = None,
+    storage_options: Mapping[str, Any] | None = None,
 ) -> Any:
     """As `gpuconn.cluster_pairs`, for the pairs of all the ranks. Every rank must call it.
 
@@ -120,7 +122,14 @@ def cluster_pairs(
     request = PairRequest(pairs, score, distance, threshold, records, id, previous)
     with notes_as_warnings() as note, Team(comm) as team:
         options = on_ranks(
-            team, ReadOptions(note, source=source, target=target, bipartite=bipartite)
+            team,
+            ReadOptions(
+                note,
+                storage_options=storage_options,
+                source=source,
+                target=target,
+                bipartite=bipartite,
+            ),
         )
         start = functools.partial(DistributedClusterBuilder, team, device)
         return cluster_by_pairs(request, options, progress, start).table
@@ -137,6 +146,7 @@ def cluster_keys(
     comm: Any = None,
     device: str | None = None,
     progress: Progress | None = None,
+    storage_options: Mapping[str, Any] | None = None,
 ) -> Any:
     """As `gpuconn.cluster_keys`, with a row for each of this rank's records.
 
@@ -150,4 +160,9 @@ def cluster_keys(
     request = KeyRequest(records, keys, id, pooled, max_key_rows, previous)
     with notes_as_warnings() as note, Team(comm) as team:
         start = functools.partial(DistributedClusterBuilder, team, device)
-        return cluster_by_keys(request, on_ranks(team, ReadOptions(note)), progress, start).table
+        return cluster_by_keys(
+            request,
+            on_ranks(team, ReadOptions(note, storage_options=storage_options)),
+            progress,
+            start,
+        ).table

@@ -13,6 +13,8 @@ if HAS_CUDA and not HAS_GPU:
     sys.path.insert(0, str(SIMULATOR))
 collect_ignore_glob = [] if HAS_CUDA else ["devices/test_cuda_*.py", "devices/test_simulator.py"]
 
+os.environ["AWS_EC2_METADATA_DISABLED"] = "true"  # Or boto may look for credentials elsewhere.
+
 hypothesis.settings.register_profile(
     "seeded",
     derandomize=True,

@@ -1,5 +1,6 @@
 """The validated graph that every algorithm takes."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Self
 
 from .._devices import CPU, MAX_VERTICES, Array, Csr, Device, Run
@@ -156,6 +157,7 @@ class Graph:
         multigraph: bool = False,
         bipartite: bool = False,
         device: str | None = None,
+        storage_options: Mapping[str, Any] | None = None,
     ) -> Self:
         """The graph with an edge for each row of a table, of any kind that `cluster_pairs` takes.
 
@@ -181,6 +183,7 @@ class Graph:
                 directed=directed,
                 multigraph=multigraph,
                 bipartite=bipartite,
+                storage_options=storage_options,
                 device=device,
             )
             listed = open_vertices(options)

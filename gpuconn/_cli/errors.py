@@ -3,6 +3,8 @@
 import signal
 import sys
 
+from .._messages import hide_secrets
+
 ERROR_STATUS = 2
 EXPECTED_ERRORS = (ValueError, TypeError, OSError, RuntimeError, MemoryError, ImportError)
 
@@ -27,7 +29,7 @@ def printable(text: str) -> str:
 
 
 def say(message: str) -> None:
-    print(f"gpuconn: {printable(' '.join(message.splitlines()))}", file=sys.stderr)
+    print(f"gpuconn: {printable(hide_secrets(' '.join(message.splitlines())))}", file=sys.stderr)
 
 
 def note(message: str) -> None:

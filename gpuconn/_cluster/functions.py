@@ -1,5 +1,6 @@
 """The public functions. What does the work is loaded at their first call."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from .._devices import Progress
@@ -21,14 +22,16 @@ def cluster_pairs(
     previous: Any = None,
     device: str | None = None,
     progress: Progress | None = None,
+    storage_options: Mapping[str, Any] | None = None,
 ) -> Any:
     """The clusters that a table of matched pairs implies. See docs/clustering.md.
 
     Parameters
     ----------
     pairs : table
-        A pandas or Polars frame, an Arrow table or stream, a DuckDB relation, a dict of arrays, or
-        the path of a file or folder. Streams and files are read a batch at a time.
+        A pandas or Polars frame, an Arrow table, stream or data set, a DuckDB relation, a dict of
+        arrays, or an iterable of those. Or else a path, a folder, a glob or a URL, or a list of
+        them. It is read a batch at a time.
     source, target : str or tuple of str, optional
         The two columns of ids. By default they are found as `read` finds them. A tuple of columns
         gives a composite id.
@@ -47,6 +50,8 @@ def cluster_pairs(
         By default, where the columns are.
     progress : callable, optional
         Called as ``progress(phase, rows_read, rows)``, where `rows` is 0 if it is not known.
+    storage_options : dict, optional
+        What fsspec needs to open a URL, such as credentials.
 
     Returns
     -------
@@ -66,7 +71,12 @@ def cluster_pairs(
     request = PairRequest(pairs, score, distance, threshold, records, id, previous)
     with notes_as_warnings() as note:
         options = ReadOptions(
-            note, source=source, target=target, bipartite=bipartite, device=device
+            note,
+            storage_options=storage_options,
+            source=source,
+            target=target,
+            bipartite=bipartite,
+            device=device,
         )
         return cluster_by_pairs(request, options, progress).table
 
@@ -81,6 +91,7 @@ def cluster_keys(
     previous: Any = None,
     device: str | None = None,
     progress: Progress | None = None,
+    storage_options: Mapping[str, Any] | None = None,
 ) -> Any:
     """The clusters of records that share a value in any one key column. See docs/clustering.md.
 
@@ -98,7 +109,7 @@ def cluster_keys(
         A value also matches in the other key columns, as a home and a work phone number may.
     max_key_rows : int, optional
         A value that more rows than this hold joins nothing.
-    previous, device, progress
+    previous, device, progress, storage_options
         As for `cluster_pairs`.
 
     Returns
@@ -116,7 +127,9 @@ def cluster_keys(
 
     request = KeyRequest(records, keys, id, pooled, max_key_rows, previous)
     with notes_as_warnings() as note:
-        return cluster_by_keys(request, ReadOptions(note, device=device), progress).table
+        return cluster_by_keys(
+            request, ReadOptions(note, storage_options=storage_options, device=device), progress
+        ).table
 
 
 def review_pairs(
@@ -133,6 +146,7 @@ def review_pairs(
     previous: Any = None,
     device: str | None = None,
     progress: Progress | None = None,
+    storage_options: Mapping[str, Any] | None = None,
 ) -> Any:
     """For each pair, how much of its cluster depends on it. See docs/clustering.md.
 
@@ -157,6 +171,11 @@ def review_pairs(
     request = PairRequest(pairs, score, distance, threshold, records, id, previous)
     with notes_as_warnings() as note:
         options = ReadOptions(
-            note, source=source, target=target, bipartite=bipartite, device=device
+            note,
+            storage_options=storage_options,
+            source=source,
+            target=target,
+            bipartite=bipartite,
+            device=device,
         )
         return review(request, options, progress).table

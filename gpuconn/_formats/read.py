@@ -1,7 +1,7 @@
 """`gpuconn.read`. The readers themselves are loaded at its first call."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .._api.components import check_choice
@@ -34,6 +34,7 @@ def read(
     comments: bool | None = None,
     quotes: bool | None = None,
     bipartite: bool = False,
+    storage_options: Mapping[str, Any] | None = None,
 ) -> Graph:
     """Read a graph file, whose format and compression are told by its content.
 
@@ -43,8 +44,8 @@ def read(
     Parameters
     ----------
     path : path or list of paths
-        A file, an archive, a folder of parts, or "-" for standard input. Several tables of edges
-        are one graph.
+        A file, an archive, a folder of parts, a glob, a URL, or "-" for standard input. Several
+        tables of edges are one graph.
     targets : path, optional
         The targets of a CSR graph whose offsets `path` holds, or a second table of edges.
     source, target : str, int or tuple, optional
@@ -60,6 +61,8 @@ def read(
     bipartite : bool
         The two columns, or a matrix's rows and columns, number different things. The names are
         then like ``left:7`` and ``right:7``.
+    storage_options : dict, optional
+        What fsspec needs to open a URL, such as credentials.
 
     Examples
     --------
@@ -90,6 +93,7 @@ def read(
             comments,
             quotes,
             member,
+            storage_options,
             directed=directed,
             multigraph=multigraph,
             bipartite=bipartite,

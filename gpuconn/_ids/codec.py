@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -13,13 +13,14 @@ from .._lazy import pa, pc
 from .._messages import Note
 from .._primitives import validate
 from .arrow import Values, as_arrow, as_written, is_arrow, text_array
-from .cells import Cells
-from .composite import pack_parts, unpack_parts
+from .cells import Cells, Origin, numbered_cells
+from .composite import length_of, pack_parts, unpack_parts
 from .processes import Gather, from_this_process
 from .rules import ColumnCodec, Declared, Encoded, NeedsTextError
 from .spelling import parse_integers
 
 T = TypeVar("T")
+Conversion: TypeAlias = Callable[[Encoded], Encoded]
 
 SIDES = ("left", "right")
 
@@ -31,6 +32,7 @@ class IdLayout(NamedTuple):
     fields: list[str] | None = None  # The names of the parts, if the ids are composite.
     is_bipartite: bool = False  # Then the first part is the side.
     limit: int | None = None  # If ids are positions, they lie below this.
+    is_read_once: bool = False  # So ids that turn out to be text cannot be read again.
 
 
 def no_ids(is_text: bool) -> Encoded:
@@ -81,6 +83,39 @@ class IdCodec:
         if self.layout.fields is None:
             return encoded[0]
         return pack_parts(encoded, [part.type.has_huge for part in self._parts])
+
+    def encode_columns(
+        self, columns: Sequence[Sequence[Cells]], convert_known: Callable[[Conversion], None]
+    ) -> list[Encoded]:
+        """If the ids must now be text and cannot be read again, those so far are converted."""
+        while True:
+            try:
+                return list(map(self.encode, columns))
+            except NeedsTextError as error:
+                if not self.layout.is_read_once:
+                    raise
+                convert_known(self._switch_to_text(*error.args))
+
+    def _switch_to_text(self, part: int, reason: str | None) -> Conversion:
+        before, fields = list(self._parts), self.layout.fields
+        self._parts[part] = codec = ColumnCodec(self.layout.parts[part], part, True, True)
+        codec.is_closed, codec.notes = before[part].is_closed, {"text": reason} if reason else {}
+
+        def convert(known: Encoded) -> Encoded:
+            if length_of(known) == 0:
+                return no_ids(is_text=True)
+            parts = [known] if fields is None else unpack_parts(known, [p.is_text for p in before])
+            cells = numbered_cells(
+                before[part].plain(parts[part]), "", before[part].type.place, Origin.FILE
+            )
+            parts[part] = codec.encode(cells)
+            return (
+                parts[0]
+                if fields is None
+                else pack_parts(parts, [p.type.has_huge for p in self._parts])
+            )
+
+        return convert
 
     def together(self, work: Callable[[], T]) -> T:
         """Runs `work`, which encodes this process's ids, and then agrees with the others."""

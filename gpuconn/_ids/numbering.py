@@ -16,7 +16,7 @@ from .._primitives.numbering import (
 )
 from .arrow import Values
 from .cells import Cells
-from .codec import IdCodec, as_words
+from .codec import Conversion, IdCodec, as_words
 
 
 def unlisted_id(columns: Sequence[Sequence[Cells]], position: int) -> ValueError:
@@ -55,13 +55,20 @@ class IdNumbering:
     def number(self, *columns: Sequence[Cells]) -> Array:
         """On the run's device, and side by side if there are two columns. Each is its parts."""
         known = self.count
-        encoded = [as_words(self._run, self.codec.encode(parts)) for parts in columns]
+        encoded = [
+            as_words(self._run, one) for one in self.codec.encode_columns(columns, self._convert)
+        ]
         if known == 0:
             self._numbering = self._new_numbering()
         numbers = self._numbering.add(*encoded)
         if self.codec.is_closed and self.count > known:
             raise unlisted_id(columns, int((numbers == known).argmax()))
         return move(numbers, self._run.device)
+
+    def _convert(self, conversion: Conversion) -> None:
+        """Distinct ids stay distinct, and so keep their numbers."""
+        known, self._numbering = conversion(self._numbering.ids), TextNumbering(Run(CPU))
+        self._numbering.add(known)
 
     def least_members(self, root: Array) -> Array:
         """For each id, the number of the least id that has the same root."""

@@ -211,7 +211,7 @@ class ColumnCodec:
                 f"{other.place} holds {other.family}; they must be all text or all numbers, so "
                 f"convert {numeric.place} to text, as with astype(str)"
             )
-        self.met = met = replace(
+        met = replace(
             first,
             kind=first.kind if self.is_closed else _promoted(first.kind, other.kind),
             may_respell=first.may_respell and other.may_respell,
@@ -230,6 +230,7 @@ class ColumnCodec:
                 raise ValueError(f"{other.place} {cause}")
             values = as_numpy(decoded(cells.values))
             raise cells.error(int(((values < 0) | (values > 2**63 - 1)).argmax()), cause)
+        self.met = met
 
     def _no_position(self, cells: Cells, row: int) -> ValueError:
         value = quote_for_message(str(cells.value_at(row)))

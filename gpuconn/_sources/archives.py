@@ -1,7 +1,6 @@
 """Finds the one graph in a zip or tar archive. Nothing is written to disk."""
 
 import functools
-import io
 import lzma
 import tarfile
 import zipfile
@@ -23,30 +22,6 @@ _DAMAGE = (zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError, EOF
 _Members = dict[str, tuple[int, Callable[[], bytes]]]  # By name: its size, and how to get it.
 
 
-class View(io.RawIOBase):
-    """A source as a file, without the copy that BytesIO would make."""
-
-    def __init__(self, source: Source) -> None:
-        self._data, self._at = source.data, 0
-
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        if (at := offset + (0, self._at, len(self._data))[whence]) < 0:
-            raise OSError("an offset lies before its start")
-        self._at = at
-        return at
-
-    def read(self, size: int | None = -1) -> bytes:
-        piece = bytes(self._data[self._at : None if size is None or size < 0 else self._at + size])
-        self._at += len(piece)
-        return piece
-
-
 @contextmanager
 def _reporting_damage(source: Source, kind: str) -> Iterator[None]:
     try:
@@ -64,7 +39,7 @@ def zip_members(source: Source) -> _Members:
             return b"".join(iter(lambda: file.read(1 << 24), b""))
 
     with _reporting_damage(source, "zip"):
-        archive = zipfile.ZipFile(View(source))
+        archive = zipfile.ZipFile(source.as_file())
     entries = (entry for entry in archive.infolist() if entry.filename and not entry.is_dir())
     return {e.filename: (e.file_size, functools.partial(contents, e)) for e in entries}
 
@@ -76,7 +51,7 @@ def _tar_members(source: Source) -> _Members:
             return file.read()
 
     with _reporting_damage(source, "tar"):
-        view: Any = View(source)
+        view: Any = source.as_file()
         archive = tarfile.TarFile(fileobj=view)
         entries = [entry for entry in archive if entry.isfile()]
         if source.data[archive.offset : archive.offset + 512] != bytes(512):

@@ -1,7 +1,10 @@
-"""Which files of a folder are the parts of its table."""
+"""Which files of a folder, or of a glob, are the parts of its table."""
 
+import errno
+import glob
 import os
 import re
+from collections.abc import Iterable, Iterator
 from urllib.parse import unquote
 
 from .._messages import InputError
@@ -11,6 +14,11 @@ _DOCUMENT = re.compile(
     r"|.*\.(html?|md|rst|pdf|png|jpe?g|svg|docx?|bib|crc|md5|sha256)$",
     re.IGNORECASE,
 )
+_VERSIONED = {
+    "Delta": r"_delta_log/",
+    "Hudi": r"\.hoodie/",
+    "Iceberg": r"metadata/[^/]*\.metadata\.json",
+}
 _NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 
 
@@ -22,40 +30,72 @@ def is_document(path: str) -> bool:
     return _DOCUMENT.match(os.path.basename(path)) is not None
 
 
-def _versioned_format(folder: str, folders: list[str]) -> str | None:
-    if "metadata" in folders and any(
-        ".metadata.json" in name for name in os.listdir(os.path.join(folder, "metadata"))
-    ):
-        return "Iceberg"
-    return "Delta" if "_delta_log" in folders else "Hudi" if ".hoodie" in folders else None
+def root_of(pattern: str) -> str:
+    """The folder above the first wildcard."""
+    return re.split(r"[*?\[]", pattern)[0].rpartition("/")[0] or ("/" if pattern[0] == "/" else ".")
+
+
+def _refuse_versioned(name: str, paths: Iterable[str]) -> None:
+    for path in paths:
+        for kind, mark in _VERSIONED.items():
+            if re.search(f"(^|/){mark}", path):
+                raise InputError(
+                    name,
+                    f"it is a table in the {kind} format, whose files keep rows that were deleted; "
+                    "export its present rows to Parquet first",
+                )
+
+
+def data_files(name: str, root: str, paths: Iterable[str], is_glob: bool) -> list[str]:
+    """Those of the paths below `root` that may hold data, in order."""
+    below = {path: os.path.relpath(path, root) for path in paths}
+    _refuse_versioned(name, below.values())
+    found = [
+        p
+        for p, rest in below.items()
+        if not any(map(is_hidden, rest.split("/"))) and not is_document(rest)
+    ]
+    if not found and is_glob:
+        raise FileNotFoundError(errno.ENOENT, "no file matches this pattern", name)
+    if not found:
+        raise InputError(name, "it is a directory, with no Parquet files or other tables in it")
+    return sorted(found)
 
 
 def _raise(error: OSError) -> None:
     raise error
 
 
-def files_in(path: str) -> list[str]:
-    """The file itself, or a folder's files that may hold data."""
-    if not os.path.isdir(path):
-        return [path]
-    found, visited = [], set()
+def _walk(path: str) -> Iterator[str]:
+    """Of a hidden folder it gives only the name, which may mark a versioned table."""
+    visited = set()
     for folder, folders, files in os.walk(path, onerror=_raise, followlinks=True):
-        if kind := _versioned_format(folder, folders):
-            raise InputError(
-                folder,
-                f"it is a table in the {kind} format, whose files keep rows that were deleted; "
-                "export its present rows to Parquet first",
-            )
         if (real := os.path.realpath(folder)) in visited:
             folders.clear()
             continue
         visited.add(real)
+        hidden = (os.path.join(name, ".any") for name in folders if is_hidden(name))
+        yield from (os.path.join(folder, name) for name in (*files, *hidden))
         folders[:] = sorted(name for name in folders if not is_hidden(name))
-        names = (name for name in files if not is_hidden(name) and not is_document(name))
-        found += [os.path.join(folder, name) for name in names]
-    if not found:
-        raise InputError(path, "it is a directory, with no Parquet files or other tables in it")
-    return sorted(found)
+
+
+def is_glob(path: str) -> bool:
+    """A file whose own name has a wildcard wins."""
+    return glob.has_magic(path) and not os.path.lexists(path)
+
+
+def files_in(path: str) -> list[str]:
+    """The file itself, or the files of a local folder or glob that may hold data."""
+    if os.path.isdir(path):
+        return data_files(path, path, _walk(path), is_glob=False)
+    if not is_glob(path):
+        return [path]
+    root, matches = root_of(path), glob.glob(path, recursive=True)
+    _refuse_versioned(root, (f"{name}/" for name in (os.listdir(root) if matches else ())))
+    found = (
+        file for match in matches for file in (_walk(match) if os.path.isdir(match) else [match])
+    )
+    return data_files(path, root, found, is_glob=True)
 
 
 def partition_of(root: str, path: str) -> dict[str, str | None]:

@@ -8,6 +8,8 @@ import sys
 from collections.abc import Iterator, Sequence
 from typing import BinaryIO
 
+from .._messages import hide_secrets
+
 
 def _same_file(path: str, other: str) -> bool:
     try:
@@ -18,6 +20,8 @@ def _same_file(path: str, other: str) -> bool:
 
 
 def check_not_input(path: str, inputs: Sequence[str]) -> None:
+    if "://" in path and not os.path.isdir(os.path.dirname(path)):
+        raise ValueError(f"{hide_secrets(path)}: output goes to a local path, not to a URL")
     if any(_same_file(path, name) for name in inputs):
         raise ValueError(f"{path}: it is an input, which is never overwritten; choose another name")
     folder = os.path.dirname(os.path.realpath(path))

@@ -5,7 +5,7 @@ import mmap
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import BinaryIO, TypeAlias
+from typing import TypeAlias
 
 from .._messages import InputError
 from .memory import check_unpacked, unpacked_limit
@@ -65,6 +65,10 @@ class Source:
             for start in range(block, end, _PIECE_BYTES):
                 yield bytes(self.data[start : min(end, start + _PIECE_BYTES)])
             self.release(block, end)
+
+    def as_file(self) -> "RangeReader":
+        """Without the copy that BytesIO would make."""
+        return RangeReader(len(self.data), lambda span: bytes(self.data[span.start : span.stop]))
 
     def error(self, cause: str, offset: int | None = None) -> InputError:
         return InputError(self.name, cause, None if offset is None else self.line_at(offset))
@@ -132,7 +136,7 @@ class SeekableFile:
     """A remote file whose bytes are fetched by their ranges."""
 
     name: str
-    open: Callable[[], BinaryIO]
+    open: Callable[[], "RangeReader"]
 
 
 def start_of(content: Source | Stream) -> Source:
@@ -156,3 +160,27 @@ class PieceReader(io.RawIOBase):
         held = self._held or next(self._pieces, b"")
         piece, self._held = held[:size], held[size:]
         return piece
+
+
+class RangeReader(io.RawIOBase):
+    """Bytes that can be had by their ranges, as a file."""
+
+    def __init__(self, size: int, read_range: Callable[[range], bytes]) -> None:
+        self._size, self._read_range, self._at = size, read_range, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        if (at := offset + (0, self._at, self._size)[whence]) < 0:
+            raise OSError("an offset lies before its start")
+        self._at = at
+        return at
+
+    def read(self, size: int | None = -1) -> bytes:
+        span = range(self._size)[self._at : None if size is None or size < 0 else self._at + size]
+        self._at += len(span)
+        return self._read_range(span) if span else b""

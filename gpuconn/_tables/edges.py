@@ -1,12 +1,12 @@
 """A table as the edges of a graph, perhaps with a table of all the vertices."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
 from .._ids.cells import Origin
-from .._ids.codec import IdCodec, read_with_codec
+from .._ids.codec import Conversion, IdCodec, read_with_codec
 from .._ids.composite import length_of
 from .._ids.names import EncodedColumn, NamedEdges
 from .._messages import list_for_message
@@ -39,12 +39,18 @@ def open_vertices(options: ReadOptions) -> VertexTable | None:
             "--bipartite does not go with --vertices, which has no sides; give composite ids "
             "instead"
         )
+    given = list(given) if isinstance(given, Iterator) else given
     if not is_table(given):
         given = {"vertices": given}
     return open_records(given, "vertices", None, replace(options, note=note), lists_vertices=True)
 
 
-def _encode(codec: IdCodec, ids: Sequence[IdColumns], options: ReadOptions) -> list[EncodedColumn]:
+def _encode(
+    codec: IdCodec,
+    ids: Sequence[IdColumns],
+    options: ReadOptions,
+    earlier: EncodedColumn | None = None,
+) -> list[EncodedColumn]:
     """Of columns of one table."""
     table, columns = ids[0].table, [column for one in ids for column in one.columns]
     share = options.span[1] - options.span[0]
@@ -52,9 +58,15 @@ def _encode(codec: IdCodec, ids: Sequence[IdColumns], options: ReadOptions) -> l
         check_memory(table.name, f"the {claimed:,} rows that are claimed", 8 * len(ids) * claimed)
     found = [EncodedColumn([], table.name, "+".join(map(table.label, one.columns))) for one in ids]
     rows = 0
+
+    def convert(conversion: Conversion) -> None:
+        for column in (*found, *([] if earlier is None else [earlier])):
+            column.pieces[:] = map(conversion, column.pieces)
+
     for batch in table.batches(Scan(columns, columns, options.span, True, options.num_vertices)):
-        for one, kept in zip(ids, found, strict=True):
-            kept.pieces.append(codec.encode(one.parts(batch)))
+        encoded = codec.encode_columns([one.parts(batch) for one in ids], convert)
+        for kept, piece in zip(found, encoded, strict=True):
+            kept.pieces.append(piece)
         before, rows = rows, rows + length_of(found[0].pieces[-1])
         if table.rows is None and rows // _ROWS_BETWEEN_CHECKS > before // _ROWS_BETWEEN_CHECKS:
             check_memory(table.name, f"its first {rows:,} rows", 16 * len(ids) * rows)
@@ -94,13 +106,13 @@ def read_edges(ends: Ends, vertices: VertexTable | None, options: ReadOptions) -
 
     def read(codec: IdCodec) -> NamedEdges:
         known = codec.together(lambda: _encode(codec, listed, options))[0] if listed else None
-        sources, targets = codec.together(lambda: _encode(codec, ends, options))
+        sources, targets = codec.together(lambda: _encode(codec, ends, options, known))
         return NamedEdges(codec, sources, targets, known)
 
     layout = id_layout([*ends, *listed], ends, options)
     edges = read_with_codec(layout, read, options.note, options.gather)
     table.check_row_count(rows := sum(options.gather(edges.sources.count_rows())))
-    if rows == 0 and table.origin != Origin.MEMORY:
+    if rows == 0 and table.origin != Origin.MEMORY and not table.is_read_once:
         options.note(f"{table.name}: it holds no edges")
     _note_counts_in_first_row(table, edges, rows, options)
     if options.directed and not options.ignores_direction and _says_undirected(table):

@@ -9,6 +9,7 @@ from .._ids.arrow import ValueType, is_struct, text_array, value_type
 from .._ids.cells import Cells, Origin, numbered_cells
 from .._ids.codec import SIDES, IdLayout
 from .._ids.names import by_part
+from .._ids.processes import from_this_process
 from .._ids.rules import Declared
 from .._lazy import pa
 from .._messages import InputError, Note
@@ -90,7 +91,10 @@ def id_layout(columns: Sequence[IdColumns], ends: Ends | None, options: ReadOpti
     parts = by_part(declared)
     if len(parts) > 1 and len(fields or ()) != len(parts):
         fields = [str(k + 1) for k in range(len(parts))]
-    return IdLayout(parts, fields, options.bipartite, options.num_vertices)
+    is_read_once = options.gather is from_this_process and any(
+        ids.table.is_read_once for ids in columns
+    )
+    return IdLayout(parts, fields, options.bipartite, options.num_vertices, is_read_once)
 
 
 def _candidates(table: Table, filled: list[int], options: ReadOptions) -> list[int]:

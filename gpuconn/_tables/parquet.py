@@ -85,7 +85,9 @@ class ParquetTable(Table):
             return values.to_pylist() if is_plain else [None] * len(values)
 
         with self._open() as file:
-            columns = list(map(plain, next(file.iter_batches(SAMPLE_ROWS), None) or []))
+            columns = list(
+                map(plain, next(file.iter_batches(SAMPLE_ROWS, use_threads=False), None) or [])
+            )
         columns += [] if self._range is None else [list(self._range[:SAMPLE_ROWS])]
         return [list(row) for row in zip(*columns, strict=False)]
 
@@ -106,7 +108,10 @@ class ParquetTable(Table):
                     at = end
                 elif start < own.stop:
                     groups.append(group)
-            for batch in file.iter_batches(protocol.ROWS_PER_BATCH, groups, wanted or stored[:1]):
+            is_local = isinstance(self._source, Source)  # Arrow's threads must not call Python.
+            for batch in file.iter_batches(
+                protocol.ROWS_PER_BATCH, groups, wanted or stored[:1], is_local
+            ):
                 rows = slice(max(0, own.start - at), own.stop - at)
                 index = (self._range or range(0))[at : at + len(batch)][rows]
                 yield [

@@ -1,29 +1,30 @@
-"""Opens what a user names: a file, an archive, a folder, or several of them as one table."""
+"""Opens what a user names: files, archives, folders, globs and URLs."""
 
 import functools
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TypeAlias
 
-from .._messages import InputError, errors_naming
+from .._messages import InputError, errors_naming, hide_secrets
 from .._sources import archives
 from .._sources.encoding import is_text
-from .._sources.folders import files_in, partition_of
-from .._sources.local import STANDARD_INPUT, companion, load
+from .._sources.folders import files_in
+from .._sources.local import companion, load
+from .._sources.locations import Content, Location, local_path, locate
 from .._sources.npy import array_of
-from .._sources.source import COMPRESSED_SUFFIXES, SeekableFile, Source, Stream, start_of, whole_of
+from .._sources.remote import is_url
+from .._sources.source import SeekableFile, Source, Stream, start_of, whole_of
 from .files import LAYOUTS, GraphFile, is_streamable, marked_binary_format, open_file
 from .options import WHOLE, ReadOptions
 from .parts import Part, PartsTable
 from .table import Table
 
-Content: TypeAlias = Source | Stream | SeekableFile
-
 
 def input_files(*paths: str | None) -> list[str]:
-    """Every file that reading may open."""
-    given = [path for path in paths if path is not None]
+    """Every local file that reading may open."""
+    given = [
+        local for path in paths if path is not None and (local := local_path(path)) is not None
+    ]
     beside = (companion(path, suffix) for path in given for suffix in (".e", ".v", ".properties"))
     return [*(name for path in given for name in files_in(path)), *filter(None, beside)]
 
@@ -54,8 +55,7 @@ def _open_archive(
 def _open_content(
     content: Content, options: ReadOptions, names: list[str] | None = None
 ) -> Table | GraphFile:
-    if isinstance(content, Stream) and not is_streamable(content, options):
-        content = content.whole()
+    content = _whole_unless_text(content, options)
     kind = archives.kind_of(content) if isinstance(content, Source) else None
     if (
         isinstance(content, Source)
@@ -95,59 +95,53 @@ def _holds_offsets(source: Source) -> bool:
     return array.ndim == 1 and not array.dtype.names
 
 
-class _Opener:
-    def __init__(self, options: ReadOptions) -> None:
-        self._options = options
-        self._held: dict[str, Content] = {}  # What cannot be loaded a second time.
+def _whole_unless_text(content: Content, options: ReadOptions) -> Content:
+    if isinstance(content, Stream) and not is_streamable(content, options):
+        return content.whole()
+    return content
 
-    def _load(self, path: str) -> Content:
-        if path in self._held:
-            return self._held[path]
-        if path != "-" and os.path.isfile(path):
-            return load(path)
-        if self._options.span != WHOLE and (path == "-" or os.path.exists(path)):
-            raise InputError(path, "it is a stream, and each rank must be able to open its input")
-        return self._held.setdefault(path, load(path))
 
-    def _of_parts(self, paths: Sequence[str]) -> Table:
-        parts, seen = [], set()
-        for path in paths:
-            for file in files_in(path):
-                if (real := os.path.realpath(file)) in seen:
-                    self._options.note(f"{file}: it is given twice, so its rows count twice")
-                seen.add(real)
-                size = 0 if file == "-" else os.path.getsize(file)
-                values = partition_of(path, file) if file != path else {}
-                opener = _part_opener(functools.partial(self._load, file), self._options)
-                parts.append(Part(opener, size, values, not file.endswith(COMPRESSED_SUFFIXES)))
-        name = paths[0] if len(paths) == 1 else f"{paths[0]} and {len(paths) - 1:,} more"
-        return PartsTable(name, parts, self._options)
+def _of_parts(name: str, files: list[Location], options: ReadOptions) -> Table:
+    seen = set()
+    for file in files:
+        if (real := os.path.realpath(file.name)) in seen and not is_url(file.name):
+            options.note(f"{file.name}: it is given twice, so its rows count twice")
+        seen.add(real)
+    parts = [
+        Part(_part_opener(f.load, options), f.size, dict(f.partition or {}), f.is_divisible)
+        for f in files
+    ]
+    return PartsTable(name, parts, options)
 
-    def open(self, paths: Sequence[str]) -> Table | GraphFile:
-        if len(paths) > 2 or any(map(os.path.isdir, paths)):
-            return self._of_parts(paths)
-        first = self._load(paths[0])
-        if isinstance(first, Stream) and not is_streamable(first, self._options):
-            first = first.whole()
-        if len(paths) == 2:
-            if not isinstance(first, Source) or not _holds_offsets(first):
-                self._held[paths[0]] = first
-                return self._of_parts(paths)
-            second = self._load(paths[1])
-            assert not isinstance(second, SeekableFile)
+
+def _open_files(name: str, files: list[Location], options: ReadOptions) -> Table | GraphFile:
+    if len(files) > 2 or any(file.partition is not None for file in files):
+        return _of_parts(name, files, options)
+    first = _whole_unless_text(files[0].load(), options)
+    if len(files) == 2:
+        second = files[1].load() if isinstance(first, Source) and _holds_offsets(first) else None
+        if isinstance(first, Source) and isinstance(second, Source | Stream):
             return GraphFile(first, "a pair of arrays", whole_of(second))
-        is_vertex_list = not isinstance(first, SeekableFile) and start_of(first).suffix == ".v"
-        if (
-            is_vertex_list
-            and not self._options.must_be_table
-            and (edges := companion(paths[0], ".e"))
-        ):
-            first = load(edges)
-        return _open_content(first, self._options)
+        return _of_parts(name, [files[0]._replace(load=lambda: first), files[1]], options)
+    suffix = (
+        "" if isinstance(first, SeekableFile) or options.must_be_table else start_of(first).suffix
+    )
+    if suffix == ".v" and (edges := companion(first.name, ".e")):
+        first = load(edges)
+    if suffix == ".e" and is_url(first.name):
+        options.note(f"{first.name}: no .v file is looked for beside a URL; give it as --vertices")
+    return _open_content(first, options)
 
 
 def open_paths(paths: Sequence[str], options: ReadOptions) -> Table | GraphFile:
+    """Each is a file, a folder, a glob or a URL, or `-` for standard input."""
     if options.describe_table or options.holds_records or options.vertices is not None:
         options = replace(options, must_be_table=True)
-    with errors_naming(STANDARD_INPUT if paths[0] == "-" else paths[0]):
-        return _Opener(options).open(paths)
+    files = [file for path in paths for file in locate(path, options.storage_options)]
+    for pipe in (file for file in files if file.is_pipe and options.span != WHOLE):
+        raise InputError(pipe.name, "it is a stream, and each rank must be able to open its input")
+    first = files[0].name if files[0].partition is None else hide_secrets(paths[0])
+    with errors_naming(first):
+        return _open_files(
+            first if len(paths) == 1 else f"{first} and {len(paths) - 1:,} more", files, options
+        )

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 from .._ids.arrow import ValueType, value_type
 from .._ids.cells import Origin, numbered_cells
 from .._lazy import pa
 from .._messages import InputError
 from . import table as protocol
+from .options import ReadOptions
 from .table import Batch, Scan, Table
 
 
@@ -32,9 +34,55 @@ class ArrowStreamTable(Table):
         return of_record_batches(self, scan, ([batch[c] for c in scan.columns] for batch in reader))
 
 
+class DatasetTable(Table):
+    """An Arrow data set, of which only the columns in use are read, a fragment at a time."""
+
+    def __init__(self, name: str, dataset: Any, options: ReadOptions) -> None:
+        self._dataset = dataset
+        self.name, self.names, self.width = name, dataset.schema.names, len(dataset.schema)
+        # Ranks that are all given the same files share them out, as they do those of a path.
+        files = options.gather(getattr(dataset, "files", None))
+        self._is_shared = files[0] is not None and all(own == files[0] for own in files)
+
+    def type_of(self, column: int) -> ValueType:
+        return value_type(self._dataset.schema.types[column])
+
+    def _record_batches(self, scan: Scan) -> Iterator[pa.RecordBatch]:
+        import pyarrow.dataset as ds
+
+        dataset = self._dataset
+        settings: dict[str, object] = {
+            "columns": [dataset.schema.names[column] for column in scan.columns]
+        }
+        settings |= {
+            "batch_size": protocol.ROWS_PER_BATCH,
+            "batch_readahead": 1,
+            "fragment_readahead": 1,
+        }
+        if isinstance(getattr(dataset, "format", None), ds.ParquetFileFormat):
+            settings["fragment_scan_options"] = ds.ParquetFragmentScanOptions(pre_buffer=False)
+        try:
+            fragments = list(dataset.get_fragments())
+        except ValueError:  # It has a filter, so the first rank reads it as a whole.
+            yield from (
+                dataset.to_batches(**settings) if not self._is_shared or scan.span[0] == 0 else ()
+            )
+            return
+        own = scan.own(len(fragments)) if self._is_shared else range(len(fragments))
+        for k in own:
+            yield from fragments[k].to_batches(schema=dataset.schema, **settings)
+
+    def _batches(self, scan: Scan) -> Iterator[Batch]:
+        return of_record_batches(
+            self, scan, (batch.columns for batch in self._record_batches(scan))
+        )
+
+
 def read_once_error(table: Table) -> ValueError:
     return InputError(
-        table.name, "it can be read only once, and its ids change their type on the way"
+        table.name,
+        "its ids change their type from batch to batch, and it cannot be read again; give them "
+        "one type",
     )
 
 
@@ -64,15 +112,17 @@ class PreloadedTable(Table):
     is opened, even for its schema.
     """
 
-    origin = Origin.MEMORY
-
     def __init__(self, table: Table, columns: Sequence[int]) -> None:
         self.name, self.names, self.width = (
             table.name,
             list(map(table.label, columns)),
             len(columns),
         )
-        self.library, self.input_device = table.library, table.input_device
+        self.library, self.input_device, self.origin = (
+            table.library,
+            table.input_device,
+            table.origin,
+        )
         self._types = list(map(table.type_of, columns))
         self._held = [
             [batch[c] for c in columns] for batch in table.batches(Scan(columns, columns))

@@ -7,7 +7,7 @@ import warnings
 from typing import Any, TypeAlias
 
 from .._messages import InputError, import_extra, list_for_message
-from .._sources.archives import View, zip_members
+from .._sources.archives import zip_members
 from .._sources.memory import check_unpacked, unpacked_limit
 from .._sources.source import Source
 from .column_names import holds_names
@@ -102,7 +102,7 @@ def as_csv(source: Source, options: ReadOptions) -> Source:
     # It warns of the styles and charts that it passes over.
     warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
     try:
-        book = openpyxl.load_workbook(View(source), True, data_only=True, keep_links=False)
+        book = openpyxl.load_workbook(source.as_file(), True, data_only=True, keep_links=False)
         sheet, rows = _chosen_sheet(source, book.worksheets, options)
         _note_unsaved_formulas(source, sheet, options)
     except (InputError, MemoryError):

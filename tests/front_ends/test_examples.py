@@ -2,7 +2,7 @@ import runpy
 
 import numpy as np
 import pytest
-from support import HAS_GPU, ROOT, numba_view
+from support import HAS_GPU, ROOT, numba_view, python
 
 
 def output_of(name, capsys):
@@ -95,3 +95,22 @@ def test_from_numba(capsys, monkeypatch, cupy):
     if not HAS_GPU:
         monkeypatch.setattr("numba.cuda", NumbaWithoutDriver(cupy))
     assert output_of("from_numba", capsys) == "[1, 2, 4] on cuda:0\n"
+
+
+def test_dask_clusters(tmp_path):
+    """In a process of its own, since Dask leaves threads behind."""
+    code = f"""if True:
+        import runpy, dask.dataframe as dd, gpuconn
+        from dask.distributed import Client, LocalCluster
+        from bench import tables
+        cluster = runpy.run_path("examples/dask_clusters.py")["cluster"]
+        pairs, match = tables.matches(6000, "uuid").to_pandas(), dict(score="score", threshold=0.4)
+        settings = dict(host="127.0.0.1", dashboard_address=None, worker_dashboard_address=None)
+        settings["scheduler_kwargs"] = dict(dashboard=False, dashboard_address="127.0.0.1:0")
+        settings |= dict(n_workers=2, local_directory={str(tmp_path)!r})
+        with LocalCluster(**settings) as local, Client(local):
+            found = cluster(dd.from_pandas(pairs, npartitions=19), **match)
+        plain = gpuconn.cluster_pairs(pairs, **match)
+        rows = [sorted(table.itertuples(index=False)) for table in (found, plain)]
+        print(rows[0] == rows[1], found["size"].max() > 5)"""
+    assert python(code, cwd=ROOT) == "True True\n"

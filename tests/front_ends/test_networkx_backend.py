@@ -16,6 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Using cached graph")
 def test_networkxs_own_tests_pass_with_fallback_off(tmp_path, monkeypatch):
     monkeypatch.delenv("NETWORKX_FALLBACK_TO_NX", raising=False)
     suites = ["components", "tests.test_bridges", "connectivity.tests.test_edge_kcomponents"]
+    suites += ["tests.test_dag", "shortest_paths.tests.test_generic"]
     done = run(
         sys.executable,
         "-m",
