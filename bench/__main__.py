@@ -9,12 +9,27 @@ import click
 
 from gpuconn._formats.shapes import SHAPES
 
-from . import cores, counts, figures, ranks, reading, real, scale, speed, tables, threads
+from . import (
+    cores,
+    counts,
+    dependencies,
+    figures,
+    linkage,
+    ranks,
+    reading,
+    real,
+    scale,
+    speed,
+    streams,
+    tables,
+    threads,
+)
 from .report import Settings, machine, save, table
 
 _NOT_A_GRAPH = re.compile(r"\.|(credits|expected|readme|licen[cs]e)\b", re.IGNORECASE)
 SUITES = {
     "real": real.run,
+    "dependencies": dependencies.run,
     "speed": speed.run,
     "hard": speed.run_hard,
     "queries": speed.run_queries,
@@ -24,6 +39,8 @@ SUITES = {
     "cores": cores.run,
     "growth": scale.run_growth,
     "tables": tables.run,
+    "linkage": linkage.run,
+    "streams": streams.run,
     "reading": reading.run,
     "ranks": ranks.run,
     "commands": ranks.run_commands,
@@ -34,7 +51,7 @@ SUITES = {
     "figures": figures.run,
     "huge": scale.run_huge,
 }
-_READ_PROC = ("memory", "threads", "cores", "reading", "ranks", "commands")
+_READ_PROC = ("memory", "threads", "cores", "streams", "reading", "ranks", "commands")
 
 
 @click.command()

@@ -26,6 +26,10 @@ def _igraph(matrix: Any, directed: bool) -> tuple[Any, Any]:
     return igraph.Graph(matrix.shape[0], edges, directed=directed), edges
 
 
+def igraph_directed(matrix: Any) -> Any:
+    return _igraph(matrix, True)[0]
+
+
 def igraph_undirected(symmetric: Any) -> tuple[Any, Any]:
     """The graph, and its edges in sorted order."""
     return _igraph(symmetric, directed=False)

@@ -1,21 +1,18 @@
 """Clusters from tables, beside a script of `pandas.factorize` and SciPy, and other peers."""
 
 import importlib.util
-import sys
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 import scipy.sparse
 from numpy.random import Generator
 from scipy.sparse import csgraph
 
 import gpuconn
 
-from .reading import peak_bytes
 from .report import Row, Settings, target
 from .timing import Call, in_turn, once, require_equal
 
@@ -84,7 +81,7 @@ def _keys_script(frame: Any, keys: list[str]) -> int:
     return _count(rows.size, np.tile(rows, len(keys)), np.concatenate(firsts))
 
 
-def _splink_tables(table: Any) -> tuple[Any, Any]:
+def splink_tables(table: Any) -> tuple[Any, Any]:
     edges = table.rename_columns(["id_l", "id_r", "match_probability"])
     return pa.table(
         {"id": pa.chunked_array(table["left"].chunks + table["right"].chunks).unique()}
@@ -97,16 +94,18 @@ def by_splink(table: Any, threshold: float) -> Any:
     from splink.clustering import cluster_pairwise_predictions_at_threshold
 
     found = cluster_pairwise_predictions_at_threshold(
-        *_splink_tables(table), DuckDBAPI(), "id", threshold_match_probability=threshold
+        *splink_tables(table), DuckDBAPI(), "id", threshold_match_probability=threshold
     )
     return found.as_duckdbpyrelation().to_arrow_table()
 
 
-def _cluster_count(clusters: Any) -> int:
+def cluster_count(clusters: Any) -> int:
     return len(clusters["cluster"].unique())
 
 
-def _row(call: str, table: str, ours: float, peer: str, theirs: float, least: float | None) -> Row:
+def row_beside(
+    call: str, table: str, ours: float, peer: str, theirs: float, least: float | None
+) -> Row:
     row = {"call": call, "table": table, "ms": ours, "peer": peer, "peer ms": theirs}
     return row | {"ratio": theirs / ours} | target(theirs / ours, least)
 
@@ -115,20 +114,23 @@ def _speeds(settings: Settings) -> list[Row]:
     rows, size = [], 10 * settings.n
     for kind, least in _TIMES_FASTER.items():
         table = matches(size, kind)
-        calls = [partial(gpuconn.cluster_pairs, table), partial(_pairs_script, table.to_pandas())]
+        calls = [
+            partial(gpuconn.cluster_pairs, table.drop_columns("score")),
+            partial(_pairs_script, table.to_pandas()),
+        ]
         (ours, count), (time, script) = in_turn(list(calls), settings.repeats)
-        require_equal(_cluster_count(ours), count, f"the clusters of {kind} pairs")
-        rows.append(_row("cluster_pairs", f"{size:,} {kind}", time, "script", script, least))
+        require_equal(cluster_count(ours), count, f"the clusters of {kind} pairs")
+        rows.append(row_beside("cluster_pairs", f"{size:,} {kind}", time, "script", script, least))
     table, keys = buckets(2 * settings.n), [f"band{band}" for band in range(_BANDS)]
     calls = [
         partial(gpuconn.cluster_keys, table, keys, id="id"),
         partial(_keys_script, table.to_pandas(), keys),
     ]
     (ours, count), (time, script) = in_turn(list(calls), settings.repeats)
-    require_equal(_cluster_count(ours), count, "the clusters of keys")
+    require_equal(cluster_count(ours), count, "the clusters of keys")
     return [
         *rows,
-        _row("cluster_keys", f"{len(table):,} of {_BANDS} bands", time, "script", script, 3),
+        row_beside("cluster_keys", f"{len(table):,} of {_BANDS} bands", time, "script", script, 3),
     ]
 
 
@@ -142,9 +144,9 @@ def _beside_splink(settings: Settings) -> list[Row]:
         once(partial(by_splink, table, 0.5)),
     )
     require_equal(
-        _cluster_count(ours), len(theirs["cluster_id"].unique()), "the clusters, against Splink"
+        cluster_count(ours), len(theirs["cluster_id"].unique()), "the clusters, against Splink"
     )
-    return [_row("cluster_pairs at 0.5", f"{settings.n:,} uuid", time, "Splink", peer, None)]
+    return [row_beside("cluster_pairs at 0.5", f"{settings.n:,} uuid", time, "Splink", peer, None)]
 
 
 def _beside_polars_grouper(settings: Settings) -> list[Row]:
@@ -153,31 +155,14 @@ def _beside_polars_grouper(settings: Settings) -> list[Row]:
     import polars
     from polars_grouper import graph_solver
 
-    frame = polars.DataFrame(matches(settings.n, "uuid"))
+    frame = polars.DataFrame(matches(settings.n, "uuid").drop_columns("score"))
     calls: list[Call] = [
         partial(gpuconn.cluster_pairs, frame, "left", "right"),
         lambda: frame.select(graph_solver(polars.col("left"), polars.col("right"))),
     ]
     (ours, theirs), (time, peer) = in_turn(calls, settings.repeats)
-    require_equal(_cluster_count(ours), theirs.n_unique(), "the clusters, against polars-grouper")
-    return [_row("cluster_pairs", f"{settings.n:,} uuid", time, "polars-grouper", peer, None)]
-
-
-def _memory(settings: Settings) -> list[Row]:
-    path, peaks = settings.scratch / "pairs.parquet", []
-    table = matches(2 * settings.n, "uuid", settings.n // 2)
-    for copies in (1, 10):
-        with pq.ParquetWriter(path, table.schema) as writer:
-            for _ in range(copies):
-                writer.write_table(table)
-        peaks.append(peak_bytes([sys.executable, "-m", "gpuconn", "cluster", str(path)]) / 2**20)
-    row = {
-        "call": "gpuconn cluster, peak MiB",
-        "table": f"{10 * len(table):,} uuid",
-        "MiB": peaks[1],
-    }
-    row |= {"peer": "a tenth of the rows", "peer MiB": peaks[0], "ratio": peaks[1] / peaks[0]}
-    return [row | target(peaks[1] / peaks[0], most=1.25)]
+    require_equal(cluster_count(ours), theirs.n_unique(), "the clusters, against polars-grouper")
+    return [row_beside("cluster_pairs", f"{settings.n:,} uuid", time, "polars-grouper", peer, None)]
 
 
 def run(settings: Settings) -> list[Row]:
@@ -185,5 +170,4 @@ def run(settings: Settings) -> list[Row]:
         *_speeds(settings),
         *_beside_splink(settings),
         *_beside_polars_grouper(settings),
-        *(_memory(settings) if sys.platform == "linux" else []),
     ]

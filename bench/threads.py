@@ -7,6 +7,8 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from typing import Any
+from unittest import mock
 
 import numpy as np
 
@@ -29,6 +31,18 @@ def _measure(threads: int, problem: str, path: Path, repeats: int) -> list[float
     return [statistics.median(values) for values in zip(*runs, strict=True)]
 
 
+def _graph(arrays: dict[str, Any]) -> gpuconn.Graph:
+    return (gpuconn.Graph.from_named_edges if "src" in arrays else gpuconn.Graph.from_csr)(**arrays)
+
+
+def _is_parallel(path: Path) -> bool:
+    with mock.patch.dict(os.environ, GPUCONN_THREADS=str(_MANY)):
+        return (
+            gpuconn.strongly_connected_components(_graph(dict(np.load(path)))).stats.plan
+            == "parallel"
+        )
+
+
 def run(settings: Settings) -> list[Row]:
     rng, graph = np.random.default_rng(1), shape_graph("random", settings.n)
     names = rng.integers(1 << 62, size=settings.n)
@@ -43,14 +57,15 @@ def run(settings: Settings) -> list[Row]:
             for (measure, most), few, many in zip(_LIMITS.items(), *figures, strict=True):
                 row = {"graph": name, "problem": problem, "measure": measure}
                 row |= {f"{_FEW} threads": few, f"{_MANY} threads": many, "ratio": many / few}
-                rows.append(row | target(many / few, most=most))
+                # The parallel plan for SCC has limits of its own, in `cores`.
+                is_excused = problem == "strong" and _is_parallel(path)
+                rows.append(row | target(many / few, most=None if is_excused else most))
     return rows
 
 
 if __name__ == "__main__":
     solve, arrays = OURS[sys.argv[1]], dict(np.load(sys.argv[2]))
-    build = gpuconn.Graph.from_named_edges if "src" in arrays else gpuconn.Graph.from_csr
     solve(gpuconn.Graph.from_named_edges([0], [1]))
     started = time.process_time()
-    peak = peak_growth(lambda: solve(build(**arrays)))
+    peak = peak_growth(lambda: solve(_graph(arrays)))
     print(json.dumps([peak / 2**20, 1e3 * (time.process_time() - started)]))

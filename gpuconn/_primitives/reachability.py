@@ -32,10 +32,16 @@ def push(run: Run, graph: Csr, given: Array, expanded: Array, found: Array, size
 
 
 def forward(
-    run: Run, phase: str, graph: Csr, queues: Frontiers, patience: closure.Patience, reached: Array
+    run: Run,
+    phase: str,
+    graph: Csr,
+    queues: Frontiers,
+    patience: closure.Patience,
+    reached: Array,
+    thin_fraction: float = _MAX_THIN_FRACTION,
 ) -> closure.Closure:
     """As `closure.by_levels`, but for wide graphs, whose wide levels take no queue."""
-    wide = int(graph.n * _MAX_THIN_FRACTION)
+    wide = int(graph.n * thin_fraction)
     start = closure.by_levels(
         run, phase, graph, queues, closure.Patience(_MAX_OPENING_LEVELS, wide), reached
     )

@@ -10,15 +10,15 @@ import glob
 import math
 import os
 import re
-import threading
 import time
 from collections.abc import Callable, Mapping
-from concurrent.futures import Future, wait
+from concurrent.futures import wait
 from contextlib import closing
 from typing import Any, TypeVar
 from urllib.parse import unquote
 
 from .._messages import InputError, hide_secrets, import_extra
+from .background import in_background
 from .compression import uncompressed
 from .source import PARQUET_MARK, Meter, Pieces, RangeReader, SeekableFile, Source, Stream
 
@@ -83,15 +83,7 @@ class RemoteFile:
 
     def _call(self, request: Callable[[], T], patience: int = 1) -> T:
         """On a thread of its own, since some file systems have no timeout, and others retry."""
-        result: Future[T] = Future()
-
-        def run() -> None:
-            try:
-                result.set_result(request())
-            except BaseException as error:
-                result.set_exception(error)
-
-        threading.Thread(target=run, daemon=True).start()
+        result = in_background(request)
         if not wait([result], seconds := patience * self._timeout).done:
             cause = (
                 f"timed out: the server has sent nothing for {seconds:g} seconds; "

@@ -85,7 +85,7 @@ class Table(ABC):
         """None of them is empty, and small ones are joined."""
         scan = scan._replace(columns=list(dict.fromkeys(scan.columns)))
         filled = (batch for batch in self._batches(scan) if count_rows(batch))
-        return filled if scan.is_kept else _in_larger_batches(filled)
+        return filled if scan.is_kept else _in_larger_batches(filled, self.name)
 
     def label(self, column: int) -> str:
         return (self.names and self.names[column]) or f"column {column + 1}"
@@ -136,7 +136,7 @@ def count_rows(batch: Batch) -> int:
     return len(next(iter(batch.values())))
 
 
-def _joined(pieces: list[Cells]) -> Cells:
+def _joined(pieces: list[Cells], name: str) -> Cells:
     if len(pieces) == 1:
         return pieces[0]
     starts, errors = np.cumsum([0, *map(len, pieces)]), [piece.error for piece in pieces]
@@ -146,24 +146,32 @@ def _joined(pieces: list[Cells]) -> Cells:
         return errors[at](row - int(starts[at]), cause)
 
     join = pa.concat_arrays if is_arrow(pieces[0].values) else np.concatenate
-    return replace(pieces[0], values=join([piece.values for piece in pieces]), error=error)
+    table = pieces[0].table if pieces[0].table == pieces[-1].table else name
+    return replace(
+        pieces[0], table=table, values=join([piece.values for piece in pieces]), error=error
+    )
 
 
 def _form_of(batch: Batch) -> list[object] | None:
     """Batches of the same form can be joined. None is for those on a GPU."""
     if not all(is_arrow(c.values) or isinstance(c.values, np.ndarray) for c in batch.values()):
         return None
-    return [(c.table, c.origin, type(c.values), str(type_of(c.values))) for c in batch.values()]
+    return [
+        (c.origin == Origin.TEXT and c.table, c.origin, type(c.values), str(type_of(c.values)))
+        for c in batch.values()
+    ]
 
 
-def _in_larger_batches(batches: Iterable[Batch]) -> Iterator[Batch]:
-    """Each batch costs some dozens of launches, so those of a few rows wait for more."""
+def _in_larger_batches(batches: Iterable[Batch], name: str) -> Iterator[Batch]:
+    """A large batch is numbered faster, so those of a few rows wait for more."""
     held: list[Batch] = []
-    rows, form, enough = 0, None, ROWS_PER_BATCH // 8
+    rows, form, enough = 0, None, ROWS_PER_BATCH // 2
 
     def flush() -> Iterator[Batch]:
         if held:
-            joined = {column: _joined([batch[column] for batch in held]) for column in held[0]}
+            joined = {
+                column: _joined([batch[column] for batch in held], name) for column in held[0]
+            }
             held.clear()
             yield joined
 

@@ -24,10 +24,12 @@ extern "C" __serial__ void kahn_depths(Csr graph, i64* waiting, int* queue, int*
   });
 }
 
-// Each item's place in a stable sort by key. `counts` starts as zeros.
+// A stable sort by key, which gives the items in order, or else each one's place in it. `counts`
+// starts as zeros.
 extern "C" __serial__ void place_by_key(const int* keys, i64 count, int* counts, i64 key_count,
-                                        int* places) {
+                                        bool gives_order, int* result) {
   if (!in_order(count, [=](i64 i) { ++counts[keys[i]]; })) return;
   std::exclusive_scan(counts, counts + key_count, counts, 0);
-  in_order(count, [=](i64 i) { places[i] = counts[keys[i]]++; });
+  if (gives_order) return void(in_order(count, [=](i64 i) { result[counts[keys[i]]++] = int(i); }));
+  in_order(count, [=](i64 i) { result[i] = counts[keys[i]]++; });
 }

@@ -181,18 +181,28 @@ def test_what_comes_late_in_a_stream(tmp_path):
 
 
 @pytest.mark.usefixtures("small_blocks")
+def test_a_long_stream_of_metis_is_still_told_from_pairs(tmp_path):
+    n = 20_000
+    rows = "".join(f"{(v - 1) % n + 1} {(v + 1) % n + 1}\n" for v in range(n))
+    (tmp_path / "ring").write_bytes(gzip.compress(f"{n} {n}\n{rows}".encode()))
+    with pytest.warns(UserWarning, match="read as METIS"):
+        assert gpuconn.read(tmp_path / "ring").num_edges == n
+
+
+@pytest.mark.usefixtures("small_blocks")
 def test_a_stream_may_be_larger_than_memory_but_no_bomb(tmp_path, monkeypatch):
     monkeypatch.setattr("gpuconn._sources.memory.usable_memory", lambda: 2**21)
-    rows = pd.DataFrame(
-        np.random.default_rng(0).integers(1000, 1100, (800_000, 2)), columns=["u", "v"]
+    rows = pd.DataFrame(np.random.default_rng(0).integers(1000, 1100, (800_000, 2)))
+    (tmp_path / "large").write_bytes(
+        gzip.compress(text := rows.to_csv(index=False, header=False, sep=" ").encode(), 1)
     )
-    (tmp_path / "large").write_bytes(gzip.compress(text := rows.to_csv(index=False).encode(), 1))
     (tmp_path / "bomb").write_bytes(gzip.compress(b"1 2\n" * 2**20))
     with pytest.raises(ValueError, match="unpacked, it would pass the limit"):
         cluster_pairs(tmp_path / "bomb")
+    monkeypatch.setattr("gpuconn._tables.table.ROWS_PER_BATCH", 10_000)
     tracemalloc.start()
     try:
-        assert cluster_pairs(tmp_path / "large", "u", "v").num_rows == 100
+        assert cluster_pairs(tmp_path / "large").num_rows == 100
         assert tracemalloc.get_traced_memory()[1] < len(text)
     finally:
         tracemalloc.stop()

@@ -11,7 +11,10 @@ from bench.report import Settings
 
 
 def test_it_writes_its_table_json_and_chart(tmp_path):
-    suites = [f"--suite={name}" for name in ("real", "speed", "queries", "memory", "growth")]
+    suites = [
+        f"--suite={name}"
+        for name in ("real", "speed", "queries", "memory", "growth", "dependencies", "linkage")
+    ]
     (tmp_path / "graphs").mkdir()
     (tmp_path / "graphs" / "loop.txt").write_text("0 1\n1 2\n2 0\n2 3\n")
     (tmp_path / "graphs" / "credits.tsv").write_text("graph\n")

@@ -57,10 +57,16 @@ def order_if_acyclic(run: Run, graph: Csr) -> Array | None:
     return None if graph.n and waiting.max() > 0 else order_by_depth(run, depth)
 
 
+def _counting_sort(run: Run, depth: Array, gives_order: bool) -> Array:
+    counts, result = run.full(csr.count_vertices(run, depth), 0), run.empty(depth.size)
+    run.launch_serial("place_by_key", depth, depth.size, counts, counts.size, gives_order, result)
+    return result
+
+
 def order_by_depth(run: Run, depth: Array) -> Array:
     """By depth and then by id, so that it is the same on every device."""
     if not run.device.is_gpu:
-        return labels.inverse(run, _places_by_depth(run, depth))
+        return _counting_sort(run, depth, gives_order=True)
     keys = pairs.pack(run, depth, labels.identity(run, depth.size))
     run.sort(keys)
     return pairs.split(run, keys)[1]
@@ -70,9 +76,7 @@ def _places_by_depth(run: Run, depth: Array) -> Array:
     """Each vertex's place in that order."""
     if run.device.is_gpu:
         return labels.inverse(run, order_by_depth(run, depth))
-    counts, places = run.full(csr.count_vertices(run, depth), 0), run.empty(depth.size)
-    run.launch_serial("place_by_key", depth, depth.size, counts, counts.size, places)
-    return places
+    return _counting_sort(run, depth, gives_order=False)
 
 
 def label_by_height(

@@ -10,7 +10,7 @@ from ..._messages import InputError, Note
 from ..._sources.lines import Line, content_lines, counts_in
 from ..._sources.memory import check_vertex_count
 from ..._sources.source import SAMPLE_BYTES, Source
-from ..text.blocks import Text, start_of_text, whole_text
+from ..text.blocks import StreamedText, Text, start_of_text, whole_text
 from ..text.scanner import (
     NOT_INTEGER,
     Fields,
@@ -106,6 +106,8 @@ def is_metis(text: Text, note: Note) -> bool:
         return True
     if len(source.data) > _MAX_FIELD_BYTES * (header.n + _field_count(header)) + SAMPLE_BYTES:
         return False
+    if isinstance(text, StreamedText) and not _start_is_symmetric(source, header):
+        return False
     lines = count_lines(source := whole_text(text), header.line.end)
     if lines < header.n and _begins_like_regular_metis(source, header):
         cause = f"it seems to be METIS, with {lines:,} of its {header.n:,} vertex lines"
@@ -122,6 +124,20 @@ def is_metis(text: Text, note: Note) -> bool:
     if adds_up and len(widths) == 1 and source.suffix != ".graph":
         note(f"{source.name}: read as METIS; --format edgelist reads it as a list of edges")
     return adds_up
+
+
+def _start_is_symmetric(start: Source, header: MetisHeader) -> bool:
+    """Whether the first block of a stream could be METIS, so that all of it must be unpacked."""
+    fields = scan_fields(start, header.line.end)
+    widths = np.diff(fields.ends, prepend=0)
+    rows = np.repeat(np.arange(1, widths.size + 1), widths)
+    columns = np.arange(rows.size) - (fields.ends - widths)[rows - 1] - header.leading
+    is_neighbour = (columns >= 0) & (columns % header.stride == 0)
+    sources, targets = rows[is_neighbour], fields.values[is_neighbour]
+    if ((targets < 1) | (targets > header.n)).any():
+        return False
+    is_seen = targets <= widths.size
+    return each_edge_once(sources[is_seen], targets[is_seen]) is not None
 
 
 def _begins_like_regular_metis(source: Source, header: MetisHeader) -> bool:

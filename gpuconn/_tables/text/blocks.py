@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import TypeAlias
 
+from ..._sources.background import read_ahead
 from ..._sources.encoding import as_text, as_utf8, text_blocks
 from ..._sources.source import Source, Stream
 from ..options import ReadOptions
@@ -23,7 +24,8 @@ class StreamedText:
         rest, self._unread = self._unread, None
         if rest is None:
             next(rest := self._open())
-        yield from rest
+        if (second := next(rest, None)) is not None:
+            yield from read_ahead(second, rest)
 
     def whole(self) -> Source:
         return as_utf8(as_text(self._stream.whole(), self._options.encoding), self._options.note)

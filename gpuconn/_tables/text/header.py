@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..._ids.spelling import is_number
 from ..._messages import quote_for_message
 from ..._sources.source import Source
-from ..column_names import Likelihood, ends_with_id, holds_names, id_columns, likely_ends
+from ..column_names import ends_with_id, holds_names, id_columns, likely_ends
 from ..options import ReadOptions
 from .sample import MAX_TITLE_LINES, Sample, common_width, is_sure_header
 from .tokenizer import BLANKS, Dialect, Row, ragged_row, ragged_rows
@@ -138,8 +138,7 @@ def _guess_header(rows: list[Row], dialect: Dialect, options: ReadOptions) -> tu
         return True, True
     is_like_the_rest = bool(columns) and all(map(_is_like, first[:2], columns))
     is_named = is_header_like(first, options) and not is_like_the_rest
-    is_sure = not recurs and any(numeric) and bool(ends := likely_ends(first))
-    is_sure = is_sure and (len(first) > 2 or min(ends.values()) <= Likelihood.FROM_AND_TO_OR_IDS)
+    is_sure = not recurs and any(numeric) and bool(likely_ends(first))
     return not recurs and (any(numeric) or is_named), is_sure
 
 
