@@ -86,7 +86,15 @@ def test_the_reference_covers_every_name():
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/api.md", "docs/clustering.md", "docs/migrating.md"]
+    "page",
+    [
+        "README.md",
+        "docs/api.md",
+        "docs/clustering.md",
+        "docs/migrating.md",
+        "docs/tables.md",
+        "docs/dependencies.md",
+    ],
 )
 def test_the_docs_examples_run(page, monkeypatch):
     monkeypatch.chdir(ROOT)
@@ -126,3 +134,22 @@ def test_a_small_csv_does_not_import_pandas(arguments, rows, tmp_path):
         sys.argv[1:] = {arguments.split()}
         print(_cli._run(), "pandas" in sys.modules)"""
     assert python(code, cwd=tmp_path).endswith("0 False\n")
+
+
+def test_the_readmes_command_prints_what_it_shows(command):
+    found = re.search(
+        r"\$ gpuconn (\w+) (\S+) \| tail -n 1\n(.*\n)", (ROOT / "README.md").read_text()
+    )
+    assert command(found[1], ROOT / found[2]).stdout.endswith(found[3])
+
+
+def test_every_link_in_the_docs_leads_somewhere():
+    def anchors(page):
+        titles = re.findall(r"^#+ (.+)", page.read_text(), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+        for path, anchor in re.findall(r"\]\((?!https)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / (path or page.name)
+            assert target.exists(), (page.name, path)
+            assert not anchor or anchor in anchors(target), (page.name, anchor)
