@@ -131,7 +131,7 @@ class Graph:
 
         The columns may come from NumPy, pandas, Arrow or, for integers, a GPU. Vertex i is
         ``names[i]``: the names that occur in ascending order or, if `vertices` lists them all, in
-        its order. A null or empty id is an error, and text is never read as a number.
+        its order. A null is an error, an empty name gets a warning, and text is never a number.
 
         Examples
         --------

@@ -33,6 +33,7 @@ class Cells:
     label: str
     origin: Origin
     error: Locator
+    may_be_empty: bool = False  # An empty string is then a name, and not a cell left blank.
 
     def __len__(self) -> int:
         return len(self.values)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -108,7 +109,7 @@ def column_cells(column: object, label: str) -> Iterable[Cells]:
         raise ValueError(f"{label} must be a one-dimensional column of names")
     values, first_row = as_values(column, label), 0
     for chunk in getattr(values, "chunks", None) or [values]:
-        yield numbered_cells(chunk, "", label, Origin.MEMORY, first_row)
+        yield replace(numbered_cells(chunk, "", label, Origin.MEMORY, first_row), may_be_empty=True)
         first_row += len(chunk)
 
 

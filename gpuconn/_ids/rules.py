@@ -1,7 +1,8 @@
 """The one set of rules for a column of ids, whichever way it comes in.
 
-An id is an integer, a whole float or decimal, text, bytes or a UUID. It is never null or empty.
-All the ids of a call are of one family. Where those of files are not, all are spelled as text.
+An id is an integer, a whole float or decimal, text, bytes or a UUID. It is never null, and in a
+table never empty. All the ids of a call are of one family. Where those of files are not, all are
+spelled as text.
 """
 
 from __future__ import annotations
@@ -41,6 +42,7 @@ Encoded: TypeAlias = "Array | Text"
 
 _NULL = "is null; drop or fill the rows without an id"
 _EMPTY = "is empty; drop or fill the rows without an id"
+_EMPTY_NAME = "is empty, and is taken as a name; drop such rows if it means no value"
 _MAX_NARROW_DIGITS = 18  # Of a decimal that is sure to fit an int64.
 
 
@@ -98,19 +100,6 @@ def _whole_floats(cells: Cells, values: Array) -> Array:
         rule = f"a float id must be a whole number below 2^{exact_bits}; pass integers or strings"
         raise cells.error(row, _NULL if np.isnan(value) else f"is {value!r}, but {rule}")
     return values.astype(np.int64)
-
-
-def _filled(cells: Cells) -> Values:
-    values = decoded(cells.values)
-    if not is_arrow(values):
-        return values
-    if values.null_count:
-        raise cells.error(int(as_numpy(values.is_null()).argmax()), _NULL)
-    if family_of(values.type) in ("text", "bytes"):
-        offsets = text.from_arrow(values).offsets
-        if (is_empty := offsets[1:] == offsets[:-1]).any():
-            raise cells.error(int(is_empty.argmax()), _EMPTY)
-    return values
 
 
 def _decimal_type(width: int) -> pa.DataType:
@@ -174,7 +163,7 @@ class ColumnCodec:
 
     def encode(self, cells: Cells) -> Encoded:
         """Integers stay on their device, and keep their width."""
-        values = _filled(cells)
+        values = self._filled(cells)
         if cells.origin == Origin.TEXT and is_arrow(values) and not self._as_text:
             values = self._parsed(cells, values)
         if (family := family_of(kind := type_of(values))) is None or getattr(
@@ -231,6 +220,21 @@ class ColumnCodec:
             values = as_numpy(decoded(cells.values))
             raise cells.error(int(((values < 0) | (values > 2**63 - 1)).argmax()), cause)
         self.met = met
+
+    def _filled(self, cells: Cells) -> Values:
+        values = decoded(cells.values)
+        if not is_arrow(values):
+            return values
+        if values.null_count:
+            raise cells.error(int(as_numpy(values.is_null()).argmax()), _NULL)
+        if family_of(values.type) in ("text", "bytes"):
+            offsets = text.from_arrow(values).offsets
+            if (is_empty := offsets[1:] == offsets[:-1]).any():
+                row = int(is_empty.argmax())
+                if not cells.may_be_empty:
+                    raise cells.error(row, _EMPTY)
+                self.notes.setdefault("empty", str(cells.error(row, _EMPTY_NAME)))
+        return values
 
     def _no_position(self, cells: Cells, row: int) -> ValueError:
         value = quote_for_message(str(cells.value_at(row)))

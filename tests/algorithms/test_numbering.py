@@ -37,6 +37,7 @@ def test_close_ids_that_drift_and_then_scatter(device):
     np.testing.assert_array_equal(numbered(batches, device), canonical(np.concatenate(batches)))
 
 
+@pytest.mark.filterwarnings("ignore:.*is empty")
 @given(st.lists(st.text("a\0é", max_size=20), min_size=1, max_size=40), st.text(max_size=30))
 def test_a_graph_has_its_names_in_ascending_order(tails, prefix):
     names = [prefix + tail for tail in tails]

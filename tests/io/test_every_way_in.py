@@ -84,13 +84,17 @@ def test_one_table_gives_one_refusal(ids, message, tmp_path):
     calls = [
         (call, way) for call in (Graph.from_table, gpuconn.cluster_pairs) for way in (table, path)
     ]
-    for call, *arguments in [
-        *calls,
-        (gpuconn.read, path),
-        (Graph.from_named_edges, *table.columns),
-    ]:
+    bare = [] if "" in ids else [(Graph.from_named_edges, *table.columns)]
+    for call, *arguments in [*calls, (gpuconn.read, path), *bare]:
         with pytest.raises(ValueError, match=rf"dst\[1\] \(row 2\) .*{message}"):
             call(*arguments)
+
+
+def test_a_bare_column_may_hold_the_empty_name():
+    with pytest.warns(UserWarning, match=r"dst\[1\] \(row 2\) is empty, and is taken as a name"):
+        graph = Graph.from_named_edges(["a", "a"], ["b", ""])
+    assert graph.names.tolist() == ["", "a", "b"]
+    assert graph.positions_of([""]).tolist() == [0]
 
 
 @pytest.mark.parametrize(

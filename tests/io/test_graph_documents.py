@@ -44,6 +44,12 @@ def test_mixed_directions(data, read):
     assert edges_of(read(data, directed=False)) == [(1, 2), (2, 3)]
 
 
+def test_gml_with_no_break_spaces(read):
+    lines = ["graph [", "~~directed~1", '~node [~id~1 label~"a~b" ]', "~node [ id 2 label °c ]"]
+    graph = read("\n".join([*lines, "~edge~[ source~2~target 1~]", "]"]).replace("~", "\xa0"))
+    assert (edges_of(graph), graph.directed) == ([("°c", "a\xa0b")], True)
+
+
 @pytest.mark.parametrize("write", ["write_pajek", "write_gml"])
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_what_igraph_writes(write, read, tmp_path):

@@ -11,10 +11,11 @@ from ..._sources.source import Source
 from ..._tables.options import ReadOptions
 from .building import from_lists
 
-# A bracket, a string or a bare word. A comment matches, but as none of them.
-_TOKEN = re.compile(
-    rb'#[^\n]*+|([\[\]])|"((?:[^"\\]++|\\"(?![ \t]*+(?:\r?\n|\]))|\\)*+)"|([^\s\[\]]++)'
-)
+_NO_BREAK_SPACE = rb"\xc2\xa0"  # Text that is copied from a web page has these for its blanks.
+_STRING = rb'"((?:[^"\\]++|\\"(?![ \t]*+(?:\r?\n|\]))|\\)*+)"'
+_WORD = rb"((?:[^\s\[\]\xc2]++|\xc2(?!\xa0))++)"
+# A bracket, a string or a bare word. A comment or a blank matches, but as none of them.
+_TOKEN = re.compile(b"|".join([rb"#[^\n]*+", _NO_BREAK_SPACE, rb"([\[\]])", _STRING, _WORD]))
 _ENDS = ("source", "target")
 Record = dict[str, str]
 
