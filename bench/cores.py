@@ -23,6 +23,7 @@ from gpuconn._devices import _host
 from .real import shuffled
 from .report import Row, Settings, target
 from .speed import OURS
+from .threads import peak_and_time
 from .timing import Call, real_matrices, require_equal
 
 _THREADS = 32
@@ -30,6 +31,7 @@ _EDGES_PER_N = 30
 _LAUNCH_NANOSECONDS = 10_000
 _LEAST_GAIN, _MEAN_GAIN = 3, 7
 _MOST_WORK, _MEAN_WORK = 6, 3
+_BYTES_A_VERTEX, _BYTES_AN_EDGE = 96, 16
 
 
 class Cost(NamedTuple):
@@ -86,7 +88,15 @@ def cost(call: Call, threads: int, repeats: int) -> tuple[Any, Cost]:
     return result, Cost(*map(statistics.median, zip(*costs, strict=True)))
 
 
-def _row(problem: str, matrix: Any, repeats: int) -> Row:
+def _peak_bytes(matrix: Any, settings: Settings) -> float:
+    np.savez(
+        path := settings.scratch / "enlarged.npz", indptr=matrix.indptr, indices=matrix.indices
+    )
+    return peak_and_time(_THREADS, "strong", path, 1)[0] * 2**20
+
+
+def _row(problem: str, matrix: Any, settings: Settings) -> Row:
+    repeats = min(settings.repeats, 3)
     call = partial(OURS[problem], matrix)
     (expected, one), (found, many) = (cost(call, threads, repeats) for threads in (1, _THREADS))
     require_equal(found, expected, f"{problem} on {_THREADS} threads")
@@ -97,9 +107,11 @@ def _row(problem: str, matrix: Any, repeats: int) -> Row:
         return row
     search = partial(gpuconn.strongly_connected_components, matrix, "tarjan")
     work = many.processor / min(one.processor, cost(search, 1, 1)[1].processor)
-    goal = f"gain ≥ {_LEAST_GAIN}, processor time ≤ {_MOST_WORK}"
-    is_met = gain >= _LEAST_GAIN and work <= _MOST_WORK
-    return row | {"processor time": work, "target": goal, "met": is_met}
+    peak = _peak_bytes(matrix, settings)
+    share = peak / (_BYTES_A_VERTEX * matrix.shape[0] + _BYTES_AN_EDGE * matrix.nnz)
+    row |= {"processor time": work, "peak MiB": peak / 2**20, "peak over allowed": share}
+    goal = f"gain ≥ {_LEAST_GAIN}, processor time ≤ {_MOST_WORK}, peak over allowed ≤ 1"
+    return row | {"target": goal, "met": gain >= _LEAST_GAIN and work <= _MOST_WORK and share <= 1}
 
 
 def _means(rows: list[Row]) -> Iterator[Row]:
@@ -124,6 +136,5 @@ def run(settings: Settings) -> list[Row]:
         large = enlarged(published, max(1, round(_EDGES_PER_N * settings.n / published.nnz)))
         for order, matrix in (("published", large), ("shuffled", shuffled(large))):
             for problem in ("strong", "ordered", "weak", "points"):
-                figures = _row(problem, matrix, min(settings.repeats, 3))
-                rows.append({"graph": name, "order": order} | figures)
+                rows.append({"graph": name, "order": order} | _row(problem, matrix, settings))
     return sorted([*rows, *_means(rows)], key=lambda row: list(OURS).index(row["problem"]))

@@ -23,8 +23,8 @@ _FEW, _MANY = 2, 64
 _LIMITS = {"MiB": 1.15, "processor ms": 1.5}
 
 
-def _measure(threads: int, problem: str, path: Path, repeats: int) -> list[float]:
-    """Each call has a new process, whose heap holds no freed memory to hide in."""
+def peak_and_time(threads: int, problem: str, path: Path, repeats: int) -> list[float]:
+    """In MiB and ms. Each call has a new process, whose heap holds no freed memory to hide in."""
     environment = os.environ | {"GPUCONN_THREADS": str(threads), "OPENBLAS_NUM_THREADS": "1"}
     command = [sys.executable, "-m", __name__, problem, str(path)]
     runs = [json.loads(subprocess.check_output(command, env=environment)) for _ in range(repeats)]
@@ -53,7 +53,9 @@ def run(settings: Settings) -> list[Row]:
     for name in ("named edges", "random"):
         for problem in ("strong", "weak", "points"):
             path = settings.scratch / f"{name}.npz"
-            figures = [_measure(count, problem, path, settings.repeats) for count in (_FEW, _MANY)]
+            figures = [
+                peak_and_time(count, problem, path, settings.repeats) for count in (_FEW, _MANY)
+            ]
             for (measure, most), few, many in zip(_LIMITS.items(), *figures, strict=True):
                 row = {"graph": name, "problem": problem, "measure": measure}
                 row |= {f"{_FEW} threads": few, f"{_MANY} threads": many, "ratio": many / few}

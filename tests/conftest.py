@@ -56,7 +56,12 @@ def command(capfd, monkeypatch, tmp_path):
     from gpuconn import _cli
 
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(os, "environ", os.environ.copy())  # --threads writes to it.
+    # --threads writes these. All else must last, as the simulator's settings may be made in here.
+    for name in ("GPUCONN_THREADS", "OMP_NUM_THREADS"):
+        given = os.environ.get(name)
+        monkeypatch.setenv(name, given or "")
+        if given is None:
+            monkeypatch.delenv(name)
 
     def call(*arguments):
         monkeypatch.setattr("sys.argv", ["gpuconn", *map(str, arguments)])
