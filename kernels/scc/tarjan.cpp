@@ -11,18 +11,14 @@
 //     second and third kinds, and `unseen` counts the first.
 //  2. A closed vertex has only closed successors, so its SCC is final.
 //  3. The stack holds the vertices of the current search that are not closed, in the order of
-//  entry.
-//     Each can reach a vertex of the path, which has a frame for all its vertices but the last.
+//     entry. Each can reach a vertex of the path, which has a frame for all but its last vertex.
 //  4. A frame's `low` is the least state that its vertex has met, itself or through finished
-//  children.
-//     A vertex whose `low` is still its own state at the end heads an SCC: the stack from it
-//     upwards.
+//     children. A vertex whose `low` is still its own state at the end heads an SCC: the stack from
+//     it upwards.
 //  5. The core is strongly connected, and reaches every queued vertex. Each successor of the core
-//  is
-//     in it, queued or closed. So a search from a queued vertex that meets the core has its whole
-//     stack in the core, and a core with an empty queue is an SCC.
-//  6. The stack is empty between searches, so `Progress` and the arrays are all that a launch
-//  leaves.
+//     is in it, queued or closed. So a search from a queued vertex that meets the core has its
+//     whole stack in the core, and a core with an empty queue is an SCC.
+//  6. The stack is empty between searches, so a launch leaves only `Progress` and the arrays.
 #include "scc/rows.h"
 
 namespace {
@@ -339,8 +335,7 @@ extern "C" __serial__ void tarjan(Csr graph, bool topological, int first, int st
                  : search_rows(PackedRows{graph, reinterpret_cast<PackedRows::Slots*>(slots)});
 }
 
-// Makes a core of what a forward-backward search has `joined`, and queues the rest of what it
-// reaches.
+// Makes a core of what a forward-backward search has `joined`, and queues the rest that it reached.
 extern "C" __global__ void import_core(const u32* joined, const u32* reached, i64 n, int* state,
                                        i64* unseen, RankedSet queued) {
   SumReducer left(unseen);
