@@ -96,6 +96,12 @@ def small_world(n: int, rng: Generator) -> Edges:
     return Edges(n, sources, np.where(is_rewired, rng.integers(0, n, targets.size), targets))
 
 
+def chorded_ring(n: int, rng: Generator) -> Edges:
+    """A ring in id order with a few random chords, along which a search runs very deep."""
+    ring = path(n).plus(np.array([n - 1]), np.array([0]))
+    return ring.plus(*rng.integers(n, size=(2, n // 30)))
+
+
 def thin_giant(n: int, rng: Generator) -> Edges:
     """Uniform with two edges a vertex, so that the giant's searches grow slowly."""
     return uniform(n, 2, rng)
@@ -140,6 +146,7 @@ _ALL = (
     ordered_tree,
     ordered_band,
     small_world,
+    chorded_ring,
     thin_giant,
     bordered_band,
     gapped_tridiagonal,

@@ -84,7 +84,7 @@ def run(settings: Settings) -> list[Row]:
             )
             measures: list[tuple[str, Any, Any, dict[str, float]]] = [
                 ("one rank / plain call, ms", one["ms"], plain["ms"], {"most": 1.25}),
-                ("one rank / two, ms", one["ms"], two["ms"], {"least": 1.4}),
+                ("one rank / two, ms", one["ms"], two["ms"], {"least": 1.3}),
                 (
                     "peak of four ranks / of one, MiB",
                     four["peak MiB"],

@@ -12,6 +12,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.dataset as ds
 import pytest
 from mpi4py import MPI
 
@@ -192,6 +194,24 @@ def clusters(device=None):
             if "threshold" in keywords:
                 found, whole = (t.sort_values("id", ignore_index=True) for t in (found, whole))
             pd.testing.assert_frame_equal(found, whole)
+
+
+def parts(folder):
+    """Each way of naming the same files; and each rank's own batches."""
+    paths = sorted(Path(folder).glob("*.parquet"))
+    expected = gpuconn.cluster_pairs(paths).sort_by("id").to_pydict()
+    opened, names = set(), {str(path) for path in paths}
+    sys.addaudithook(lambda event, given: event == "open" and opened.add(str(given[0])))
+    gpuconn.mpi.cluster_pairs(paths)
+    readers = WORLD.allgather(opened & names - {str(paths[0])})
+    assert all(readers)
+    # Two ranks may divide the file where their shares meet.
+    assert sum(map(len, readers)) <= (len(paths) - 1) + (WORLD.size - 1)
+    own = (pd.read_parquet(path) for path in paths[WORLD.rank :: WORLD.size])
+    for table in (paths, folder, f"{folder}/*.parquet", ds.dataset(folder), own):
+        found = WORLD.allgather(pa.table(gpuconn.mpi.cluster_pairs(table)).to_pydict())
+        whole = pa.concat_tables(map(pa.table, found))
+        assert whole.sort_by("id").to_pydict() == expected, table
 
 
 def outcome(arguments):

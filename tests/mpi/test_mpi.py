@@ -189,6 +189,19 @@ def test_the_clusters_have_the_rows_of_one_machine(flags, edges):
     pd.testing.assert_frame_equal(shared.reset_index(drop=True), plain.reset_index(drop=True))
 
 
+def test_ranks_share_out_the_parts_of_a_table(edges):
+    os.mkdir("parts")
+    for k in range(7):
+        edges[k::7].to_parquet(f"parts/{k}.parquet", index=False)
+    done = mpiexec(3, sys.executable, "-m", "mpi4py", SCRIPT, "parts", Path("parts").resolve())
+    assert (done.returncode, done.stdout) == (0, "checked\n"), done.stderr
+    edges[5::7].to_csv("five.csv.gz", index=False)
+    command = ["gpuconn", "cluster", "parts/[0-4].parquet", "five.csv.gz", "parts/6.parquet"]
+    mpiexec(3, *command, "--mpi", "-o", "shared")
+    found, expected = pd.read_parquet("shared"), gpuconn.cluster_pairs(edges)
+    assert sorted(found.to_numpy().tolist()) == sorted(expected.to_numpy().tolist())
+
+
 def test_the_memory_flag_makes_ranks_cut_a_piece(edges):
     edges.to_parquet("g.parquet")
     whole, cut = (

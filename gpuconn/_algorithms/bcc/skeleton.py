@@ -6,28 +6,38 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._devices import NONE, Array, Csr, Run
+from ..._devices import NONE, Array, Csr, Device, Run
+from ..._devices.threads import usable_cpus
 from ..._primitives import bitmaps, labels, pairs, union_find
 from ..wcc.auto import components
 from .euler_tour import EulerTourForest
 from .forest import Forest
 from .peel import PeeledForest
 
-# The CPU's serial peeling is much less work than a tour.
 _MIN_TOUR_THREADS = 8
 _MIN_TOUR_VERTICES = 500_000
+_MIN_TOUR_VERTICES_ON_FEW_CPUS = 2_000_000
 _MANY = -2  # As in kernels/primitives/neighbours.cuh.
 _NO_EDGE = np.iinfo(np.int64).max
+
+
+def _takes_tour(device: Device, n: int) -> bool:
+    """Peeling is serial, but a call that peels does half the work, in a quarter less memory.
+
+    Threads that lack CPUs of their own cannot repay that. On a large graph the thread count is
+    still taken at its word, as it is for SCC, so that a small machine can model a large one.
+    """
+    if device.is_gpu:
+        return True
+    if n < _MIN_TOUR_VERTICES or device.threads < _MIN_TOUR_THREADS:
+        return False
+    return n >= _MIN_TOUR_VERTICES_ON_FEW_CPUS or usable_cpus() >= _MIN_TOUR_THREADS
 
 
 def _rooted_forest(run: Run, graph: Csr) -> Forest:
     edges = run.empty(graph.n, np.int64)
     leader = components(run, graph, edges).leader
-    device = run.device
-    is_toured = device.is_gpu or (
-        graph.n >= _MIN_TOUR_VERTICES and device.threads >= _MIN_TOUR_THREADS
-    )
-    forest = (EulerTourForest if is_toured else PeeledForest)(run, graph.n)
+    forest = (EulerTourForest if _takes_tour(run.device, graph.n) else PeeledForest)(run, graph.n)
     if graph.n:
         run.report("rooting")
         run.rounds += 1

@@ -10,7 +10,7 @@ from support import check_components, matrix, shape_edges, shape_names, small_gr
 import gpuconn
 from gpuconn._algorithms.bcc import skeleton
 from gpuconn._algorithms.scc import cpu, giant, layout, order
-from gpuconn._devices import _host
+from gpuconn._devices import CPU, _host
 from gpuconn._formats.shapes import Edges
 from gpuconn._primitives.closure import Pulling
 
@@ -91,6 +91,10 @@ def test_many_threads_root_a_forest_by_its_tour(shape, monkeypatch):
     expected = gpuconn.biconnected_components(graph).labels, gpuconn.bridges(graph)
     monkeypatch.setenv("GPUCONN_THREADS", "16")
     monkeypatch.setattr(skeleton, "_MIN_TOUR_VERTICES", 0)
+    monkeypatch.setattr(skeleton, "usable_cpus", lambda: 2)
+    assert not skeleton._takes_tour(CPU, graph.num_vertices)
+    monkeypatch.setattr(skeleton, "usable_cpus", lambda: 16)
+    assert skeleton._takes_tour(CPU, graph.num_vertices)
     np.testing.assert_array_equal(gpuconn.biconnected_components(graph).labels, expected[0])
     np.testing.assert_array_equal(gpuconn.bridges(graph), expected[1])
 
