@@ -120,7 +120,8 @@ def test_building_csr_keeps_each_rows_order_with_any_thread_count(keys, count, m
     monkeypatch.setenv("GPUCONN_THREADS", str(count))
     sources, targets = np.random.default_rng(count).integers(50_000, size=(2, 4_300_001))
     sources = {"scattered": sources, "sorted": np.sort(sources), "one": sources * 0}[keys]
-    graph = gpuconn.Graph.from_edges(sources, targets, 50_000)
-    np.testing.assert_array_equal(np.diff(graph.indptr), np.bincount(sources, minlength=50_000))
     order = np.argsort(sources.astype(np.uint16), kind="stable")
+    sources, n = 16 * sources, 16 * 50_000  # So far apart that even two threads share the work.
+    graph = gpuconn.Graph.from_edges(sources, targets, n)
+    np.testing.assert_array_equal(np.diff(graph.indptr), np.bincount(sources, minlength=n))
     np.testing.assert_array_equal(graph.indices, targets[order])

@@ -1,5 +1,4 @@
-// The host's counting scatter. It needs no atomics, keeps equal keys in their order, and does the
-// same work on any number of threads.
+// The host's counting scatter. It needs no atomics, and keeps equal keys in their order.
 //
 // Keys come a window at a time. Each block of the window is first sorted by bucket, and then one
 // thread takes all the keys of a bucket, so that it alone moves their cursors.
@@ -26,11 +25,13 @@ struct BucketedKeys {
   DEVICE Position* starts_of(i64 first) { return starts.data() + first / BLOCK * (buckets + 2); }
 
   DEVICE void sort_block(const int* keys, i64 first, i64 end) {
-    Position *start = starts_of(first), *sorted = order.get() + first;
-    std::fill_n(start, buckets + 2, 0);
+    // Counted apart from `starts`, where the next block's thread would share their cache line.
+    std::vector<u32> start(buckets + 2);
+    Position* sorted = order.get() + first;
     for (i64 i = first; i < end; ++i) ++start[bucket_of(keys[i]) + 2];
     for (int bucket = 0; bucket < buckets; ++bucket) start[bucket + 2] += start[bucket + 1];
     for (i64 i = first; i < end; ++i) sorted[start[bucket_of(keys[i]) + 1]++] = Position(i - first);
+    std::copy(start.begin(), start.end(), starts_of(first));
   }
 
   const i64 window;
@@ -76,16 +77,32 @@ class BatchedScatter {
   i64 items_[BATCH_ITEMS];
 };
 
+// Sorting by bucket triples the work, unless the cursors miss the cache anyway. They do if keys
+// that follow each other are mostly far apart. Every thread takes the same sample, and so all
+// agree.
+DEVICE bool is_worth_sharing(const int* keys, i64 count, int threads) {
+  constexpr int MIN_THREADS_IN_CACHE = 4, SAMPLES = 64, FAR_APART = 1 << 16;
+  if (threads == 1 || count <= SAMPLES) return false;
+  if (threads >= MIN_THREADS_IN_CACHE) return true;
+  int far = 0;
+  for (i64 k = 0; k < SAMPLES; ++k) {
+    const int* pair = keys + k * ((count - 1) / SAMPLES);
+    far += std::abs(i64(pair[1]) - pair[0]) > FAR_APART;
+  }
+  return 2 * far > SAMPLES;
+}
+
 template <class Place>
 DEVICE void counting_scatter(const int* keys, i64 count, i64* cursors, Place place) {
   constexpr i64 BLOCK = BucketedKeys::BLOCK;
   runtime::Worker& worker = runtime::this_worker();
   BatchedScatter scatter(keys, cursors, place);
-  if (worker.threads() == 1) {
-    for_each_chunk(count, BLOCK, [&](i64 first, i64 end) {
-      scatter.add(end - first, [&](i64 k) { return first + k; });
+  if (!is_worth_sharing(keys, count, worker.threads())) {
+    return for_each_chunk(1, 1, [&](i64, i64) {
+      for (i64 first = 0; first < count && !worker.interrupted(); first += BLOCK)
+        scatter.add(minimum(BLOCK, count - first), [&](i64 k) { return first + k; });
+      scatter.flush();
     });
-    return scatter.flush();
   }
   auto& sorted = worker.share<BucketedKeys>(count, worker.threads());
   for (i64 base = 0; base < count; base += sorted.window) {
