@@ -35,7 +35,7 @@ sanitize: .venv/extra-test
 
 # These need Debian's clang; and its g++-aarch64-linux-gnu and qemu-user.
 test-clang test-aarch64: test-%: .venv/extra-test
-	tests/builds/$*.sh
+	tests/builds/$*.sh $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

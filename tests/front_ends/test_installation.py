@@ -13,7 +13,7 @@ def test_a_wheel_runs_the_main_job_outside_the_checkout(tmp_path):
         "wheel",
         "--no-deps",
         "--no-build-isolation",
-        "-Ccmake.build-type=Debug",
+        "-Ccmake.build-type=None",  # Unoptimised, which is quickest to build.
         "--wheel-dir",
         tmp_path,
         ROOT,

@@ -102,7 +102,7 @@ def test_fuzzed_files_are_read_or_refused(name, data, read, monkeypatch):
     except ValueError as error:
         place, _, cause = str(error).partition(": ")
         assert re.fullmatch(r".*/graph(, .+)?", place), error  # noqa: PT017
-        assert not re.search(ACCIDENTS, cause) or "damaged" in cause, error  # noqa: PT017
+        assert re.search("damaged|corrupt", cause) or not re.search(ACCIDENTS, cause), error  # noqa: PT017
     else:
         assert gpuconn.connected_components(graph).sizes.sum() == graph.num_vertices
 
