@@ -44,10 +44,16 @@ def test_mixed_directions(data, read):
     assert edges_of(read(data, directed=False)) == [(1, 2), (2, 3)]
 
 
-def test_gml_with_no_break_spaces(read):
+@pytest.mark.parametrize("blank", "\xa0\u2003\u202f\u3000\ufeff", ids=ascii)
+def test_gml_with_unicode_spaces(blank, read):
     lines = ["graph [", "~~directed~1", '~node [~id~1 label~"a~b" ]', "~node [ id 2 label °c ]"]
-    graph = read("\n".join([*lines, "~edge~[ source~2~target 1~]", "]"]).replace("~", "\xa0"))
-    assert (edges_of(graph), graph.directed) == ([("°c", "a\xa0b")], True)
+    graph = read("\n".join([*lines, "~edge~[ source~2~target 1~]", "]"]).replace("~", blank))
+    assert (edges_of(graph), graph.directed) == ([("°c", f"a{blank}b")], True)
+
+
+def test_a_gml_error_finds_its_line_after_wide_characters(read):
+    with pytest.raises(ValueError, match=r"line 3: .*an edge has no target"):
+        read(f'graph [\nnode [ id 1 label "{"語" * 40}" ]\nedge [ source 1 ]\n]')
 
 
 @pytest.mark.parametrize("write", ["write_pajek", "write_gml"])

@@ -4,6 +4,7 @@ import html
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from string import ascii_letters
 
 from ..._api.graph import Graph
 from ..._sources.encoding import as_utf8
@@ -11,17 +12,23 @@ from ..._sources.source import Source
 from ..._tables.options import ReadOptions
 from .building import from_lists
 
-_NO_BREAK_SPACE = rb"\xc2\xa0"  # Text that is copied from a web page has these for its blanks.
-_STRING = rb'"((?:[^"\\]++|\\"(?![ \t]*+(?:\r?\n|\]))|\\)*+)"'
-_WORD = rb"((?:[^\s\[\]\xc2]++|\xc2(?!\xa0))++)"
-# A bracket, a string or a bare word. A comment or a blank matches, but as none of them.
-_TOKEN = re.compile(b"|".join([rb"#[^\n]*+", _NO_BREAK_SPACE, rb"([\[\]])", _STRING, _WORD]))
+# A bracket, a string or a bare word. A comment matches, but as none of them. The pattern is of text
+# and not of bytes, so that any of Unicode's spaces is a blank, as in a file copied from a web page.
+_TOKEN = re.compile(
+    r'#[^\n]*+|([\[\]])|"((?:[^"\\]++|\\"(?![ \t]*+(?:\r?\n|\]))|\\)*+)"|([^\s\ufeff\[\]]++)'
+)
+_KEY_STARTS = frozenset(ascii_letters + "_")
 _ENDS = ("source", "target")
 Record = dict[str, str]
 
 
+def _error(source: Source, message: str, offset: int) -> ValueError:
+    """Offsets in this file count characters, and a source's count bytes."""
+    return source.error(message, len(str(source.data, "utf-8")[:offset].encode()))
+
+
 def _damage(source: Source, cause: str, offset: int) -> ValueError:
-    return source.error(f"the GML is truncated or damaged: {cause}", offset)
+    return _error(source, f"the GML is truncated or damaged: {cause}", offset)
 
 
 def _lists(source: Source) -> Iterator[tuple[tuple[str, ...], Record, int]]:
@@ -29,9 +36,9 @@ def _lists(source: Source) -> Iterator[tuple[tuple[str, ...], Record, int]]:
     path: list[str] = []
     records: list[tuple[Record, int]] = [({}, 0)]
     key = None
-    for token in _TOKEN.finditer(source.data):
+    for token in _TOKEN.finditer(str(source.data, "utf-8")):
         bracket, string, word = token.groups()
-        if bracket == b"[":
+        if bracket == "[":
             path.append(key or "")
             records.append(({}, token.start()))
             key = None
@@ -41,14 +48,13 @@ def _lists(source: Source) -> Iterator[tuple[tuple[str, ...], Record, int]]:
             yield (tuple(path) if len(path) < 3 else ()), *records.pop()
             path.pop()
             key = None
-        elif word is not None and word.startswith(b'"'):
+        elif word is not None and word.startswith('"'):
             raise _damage(source, "a quote opens here and is never closed", token.start())
         elif key is not None and token.lastindex:
-            value = word.decode() if word else html.unescape(string.decode())
-            records[-1][0].setdefault(key, value)
+            records[-1][0].setdefault(key, word or html.unescape(string))
             key = None
-        elif word is not None and (word[:1].isalpha() or word.startswith(b"_")):
-            key = word.decode().casefold()
+        elif word is not None and word[0] in _KEY_STARTS:
+            key = word.casefold()
     if path:
         raise _damage(source, f"the list {path[-1]!r} is never closed", records[-1][1])
 
@@ -66,7 +72,7 @@ def read(source: Source, options: ReadOptions) -> Graph:
     vertices, labels, ends, graph = [], [], [], None
     for path, record, offset in _lists(source):
         if graph is not None and path[:1] == ("graph",):
-            raise source.error("a second graph; save each in a file of its own", offset)
+            raise _error(source, "a second graph; save each in a file of its own", offset)
         if path == ("graph",):
             graph = record
         elif path == ("graph", "node"):
