@@ -22,6 +22,7 @@ from gpuconn._devices import _host
 
 from .real import shuffled
 from .report import Row, Settings, target
+from .scale import allowed_bytes_a_vertex
 from .speed import OURS
 from .threads import peak_and_time
 from .timing import Call, real_matrices, require_equal
@@ -31,7 +32,6 @@ _EDGES_PER_N = 30
 _LAUNCH_NANOSECONDS = 10_000
 _LEAST_GAIN, _MEAN_GAIN = 3, 7
 _MOST_WORK, _MEAN_WORK = 6, 3
-_BYTES_A_VERTEX, _BYTES_AN_EDGE = 96, 16
 
 
 class Cost(NamedTuple):
@@ -108,7 +108,7 @@ def _row(problem: str, matrix: Any, settings: Settings) -> Row:
     search = partial(gpuconn.strongly_connected_components, matrix, "tarjan")
     work = many.processor / min(one.processor, cost(search, 1, 1)[1].processor)
     peak = _peak_bytes(matrix, settings)
-    share = peak / (_BYTES_A_VERTEX * matrix.shape[0] + _BYTES_AN_EDGE * matrix.nnz)
+    share = peak / matrix.shape[0] / allowed_bytes_a_vertex(problem, "enlarged", matrix)
     row |= {"processor time": work, "peak MiB": peak / 2**20, "peak over allowed": share}
     goal = f"gain ≥ {_LEAST_GAIN}, processor time ≤ {_MOST_WORK}, peak over allowed ≤ 1"
     return row | {"target": goal, "met": gain >= _LEAST_GAIN and work <= _MOST_WORK and share <= 1}

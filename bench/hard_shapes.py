@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from gpuconn._formats.shapes import Edges, Shape, path, uniform
+from gpuconn._formats.shapes import Edges, Shape, cycle, path, uniform
 
 
 def star_out(n: int, rng: Generator) -> Edges:
@@ -98,8 +98,7 @@ def small_world(n: int, rng: Generator) -> Edges:
 
 def chorded_ring(n: int, rng: Generator) -> Edges:
     """A ring in id order with a few random chords, along which a search runs very deep."""
-    ring = path(n).plus(np.array([n - 1]), np.array([0]))
-    return ring.plus(*rng.integers(n, size=(2, n // 30)))
+    return cycle(n).plus(*rng.integers(n, size=(2, n // 30)))
 
 
 def thin_giant(n: int, rng: Generator) -> Edges:
@@ -127,7 +126,7 @@ def two_roots(n: int, rng: Generator) -> Edges:
 
 
 def two_way_ring(n: int, rng: Generator) -> Edges:
-    ring = path(n).plus(np.array([n - 1]), np.array([0]))
+    ring = cycle(n)
     return ring.plus(ring.targets, ring.sources).shuffled(rng)
 
 

@@ -109,6 +109,10 @@ def path(n: int) -> Edges:
     return Edges(n, np.arange(n - 1), np.arange(1, n))
 
 
+def cycle(n: int) -> Edges:
+    return path(n).plus(np.array([n - 1]), np.array([0]))
+
+
 def _kmers(n: int, rng: Generator) -> Edges:
     """Like a de Bruijn graph: paths of about 200 vertices, with a few branches."""
     line, unbroken = path(n), rng.random(n - 1) < 0.995
@@ -124,7 +128,7 @@ def _chain(n: int, rng: Generator) -> Edges:
 
 
 def _ring(n: int, rng: Generator) -> Edges:
-    return path(n).plus(np.array([n - 1]), np.array([0])).shuffled(rng)
+    return cycle(n).shuffled(rng)
 
 
 WIDE: dict[str, Shape] = {

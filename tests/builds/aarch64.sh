@@ -24,4 +24,4 @@ fi
 
 CXX=aarch64-linux-gnu-g++ CXXFLAGS=-Werror build "$folder/gpuconn"
 PYTHONPATH=$folder/gpuconn:$folder/packages qemu-aarch64 -L "$root" "$root/usr/bin/python3" \
-  -S -P -m pytest --quiet -k "$chosen" tests/algorithms
+  -S -P -m pytest --quiet -k "$chosen" "${@:-tests/algorithms}"
