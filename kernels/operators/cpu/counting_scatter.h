@@ -77,9 +77,8 @@ class BatchedScatter {
   i64 items_[BATCH_ITEMS];
 };
 
-// Sorting by bucket triples the work, unless the cursors miss the cache anyway. They do if keys
-// that follow each other are mostly far apart. Every thread takes the same sample, and so all
-// agree.
+// Sorting by bucket multiplies the work, unless the cursors miss the cache anyway. They do if keys
+// that follow each other are mostly far apart. All threads take the same sample, and so agree.
 DEVICE bool is_worth_sharing(const int* keys, i64 count, int threads) {
   constexpr int MIN_THREADS_IN_CACHE = 4, SAMPLES = 64, FAR_APART = 1 << 16;
   if (threads == 1 || count <= SAMPLES) return false;
