@@ -16,7 +16,7 @@ foreach(path IN LISTS kernel_files)
   string(REGEX MATCHALL "__(global|serial)__ void [a-z0-9_]+" kernels "${source}")
   list(TRANSFORM kernels REPLACE "__.+__ void (.+)" "REGISTER_KERNEL(\\1)\n")
   list(JOIN kernels "" registrations)
-  get_filename_component(name ${path} NAME)
+  file(RELATIVE_PATH name ${CMAKE_CURRENT_SOURCE_DIR}/kernels ${path})
   set(unit ${CMAKE_CURRENT_BINARY_DIR}/units/${name}.cpp)
   file(CONFIGURE OUTPUT ${unit} @ONLY
        CONTENT "#include \"@path@\"\n#include \"runtime/registry.h\"\n@registrations@")
