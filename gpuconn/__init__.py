@@ -35,7 +35,7 @@ _forward("._graph", "._api.graph")
 _forward("._results", "._api.results")
 _forward("._condensation", "._api.condensation")
 _forward("._ops", "._primitives")
-_forward("._ops.csr", "._primitives.csr")
+_forward("._ops.csr", "._primitives.adjacency")
 
 if TYPE_CHECKING:
     from . import csgraph as csgraph

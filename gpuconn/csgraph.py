@@ -1,16 +1,18 @@
-"""A drop-in for `scipy.sparse.csgraph.connected_components`, which takes CuPy matrices too."""
+"""Drop-ins for functions of `scipy.sparse.csgraph`, which take CuPy matrices too."""
 
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from ._algorithms.scc.auto import reverse_topological_labels
 from ._api import components, matrices
+from ._api.forest import spanning_forest
 from ._api.graph import Graph
-from ._api.solving import solve
+from ._api.solving import graph_of, solve
 from ._devices.arrays import as_array, device_of, is_on_gpu
 
-__all__ = ["connected_components"]
+__all__ = ["connected_components", "minimum_spanning_tree"]
 
 _NULL_TOLERANCE = 1e-8  # SciPy reads a dense entry this close to zero as no edge.
 
@@ -54,7 +56,7 @@ def connected_components(
     """
     if connection.lower() not in ("weak", "strong"):
         raise ValueError("connection must be 'weak' or 'strong'")
-    graph = csgraph if isinstance(csgraph, Graph) else Graph.from_matrix(_edge_pattern(csgraph))
+    graph = csgraph if isinstance(csgraph, Graph) else graph_of(_edge_pattern(csgraph), None)
     if directed and graph.directed and graph.num_vertices and connection.lower() == "strong":
         if not return_labels:
             return components.strongly_connected_components(graph).count
@@ -67,3 +69,46 @@ def connected_components(
         )
     weak = components.connected_components(graph)
     return (weak.count, weak.labels) if return_labels else weak.count
+
+
+def _weighted_rows(csgraph: Any) -> Any:
+    """The CSR matrix that SciPy would make of it."""
+    pattern = _edge_pattern(csgraph)
+    if matrices.is_sparse(pattern):
+        matrices.side_of(pattern.shape)
+        return pattern.tocsr()
+    entries = matrices.edges_of(pattern)
+    values = as_array(csgraph)[entries.first, entries.second].astype(np.float64)
+    parts = (values, (entries.first, entries.second))
+    if device_of(values).is_gpu:
+        return import_module("cupyx.scipy.sparse").csr_matrix(parts, shape=pattern.shape)
+    return import_module("scipy.sparse").csr_array(parts, shape=pattern.shape)
+
+
+def minimum_spanning_tree(csgraph: Any, overwrite: bool = False) -> Any:
+    """A minimum spanning forest as a CSR matrix of float64, by the rules of SciPy's function.
+
+    As there, the result omits the edges of weight zero, and NaN is the heaviest weight. Among edges
+    of equal weight it may choose others than SciPy does. The input is never overwritten.
+
+    Examples
+    --------
+    >>> from gpuconn.csgraph import minimum_spanning_tree
+    >>> minimum_spanning_tree([[0, 8, 3], [0, 0, 2], [0, 0, 0]]).toarray().tolist()
+    [[0.0, 0.0, 3.0], [0.0, 0.0, 2.0], [0.0, 0.0, 0.0]]
+    """
+    rows = _weighted_rows(csgraph)
+    device = device_of(rows.data)
+    xp = device.xp
+    with device.activate():
+        weights = keys = rows.data.astype(np.float64, copy=False)
+        if (is_nan := xp.isnan(weights)).any():
+            keys = xp.where(is_nan, weights.size, xp.unique(weights, return_inverse=True)[1])
+        is_kept = xp.zeros(weights.size, bool)
+        is_kept[spanning_forest(rows, keys).edges] = True
+        kept = xp.flatnonzero(is_kept & (weights != 0))
+        offsets = xp.searchsorted(kept, rows.indptr).astype(rows.indptr.dtype)
+        tree = type(rows)((weights[kept], rows.indices[kept], offsets), shape=rows.shape)
+    if hasattr(csgraph, "to_scipy_sparse"):
+        return type(csgraph).from_scipy_sparse(tree)
+    return tree

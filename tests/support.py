@@ -96,10 +96,11 @@ def _solve(graph, connection, method, **options):
 def check_components(edges, connection, method, device, **options):
     n, sources, targets = edges
     graph = gpuconn.Graph.from_edges(sources, targets, n, device=device)
-    result, expected = (
-        _solve(graph, connection, method, **options),
-        scipy_labels(*edges, connection),
-    )
+    expected = scipy_labels(*edges, connection)
+    if (connection, method) == ("weak", "auto"):  # Of the list, and then of the rows.
+        np.testing.assert_array_equal(host(_solve(graph, connection, method).labels), expected)
+        graph = gpuconn.Graph.from_csr(graph.indptr, graph.indices)
+    result = _solve(graph, connection, method, **options)
     assert result.labels.dtype == np.int32
     np.testing.assert_array_equal(host(result.labels), expected)
     np.testing.assert_array_equal(host(result.sizes), np.bincount(expected))

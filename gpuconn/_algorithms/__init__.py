@@ -24,4 +24,12 @@ PROBLEMS = {
     "cycles": Problem(1e8, (*_STRONG, ("scc/cycle_search.cu",), ("scc/cycle_paths.cu",))),
     "order": Problem(1e8, (_SHARED, ("scc/order.cu",))),
     "reach": Problem(3e8, (_SHARED, ("primitives/closure.cu",), ("primitives/reachability.cu",))),
+    "forest": Problem(5e7, (_SHARED, ("forest/boruvka.cu",), ("forest/lists.cu",))),
+    "pieces": Problem(3e8, (_SHARED, ("primitives/sorting.cu", "pieces/pieces.cu"))),
 }
+NUMBERED_PROBLEMS = ("forest", "pieces")  # Their answers speak of edges by number.
+
+
+def takes_list(problem: str) -> bool:
+    """Whether it can be solved from a list of edges, with no rows built."""
+    return problem == "weak" or problem in NUMBERED_PROBLEMS

@@ -11,7 +11,9 @@ from .components import connected_components, strongly_connected_components
 from .condensation import Condensation, condensation
 from .dependencies import Cycles, find_cycles, reachable, topological_order
 from .disjoint_sets import DisjointSets
+from .forest import Forest, spanning_forest
 from .graph import Graph
+from .pieces import Pieces, split
 from .queries import component_of, is_connected, largest_component
 from .results import Components, Stats
 
@@ -21,7 +23,9 @@ __all__ = [
     "Condensation",
     "Cycles",
     "DisjointSets",
+    "Forest",
     "Graph",
+    "Pieces",
     "Stats",
     "articulation_points",
     "biconnected_components",
@@ -33,6 +37,8 @@ __all__ = [
     "is_connected",
     "largest_component",
     "reachable",
+    "spanning_forest",
+    "split",
     "strongly_connected_components",
     "topological_order",
     "two_edge_connected_components",

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any, Self
 
 from .._algorithms.bcc import skeleton
-from .._devices import CPU, Array, Device, Progress, Run
+from .._devices import CPU, Array, Device, DeviceLike, Progress, Run
 from .._devices.arrays import move
 from .._devices.choice import on_device
 from . import pickling
@@ -62,7 +62,7 @@ class Blocks:
         """How many edges each block has, as int64."""
         return label_sizes(self.labels, self.count)
 
-    def to(self, device: str) -> Self:
+    def to(self, device: DeviceLike) -> Self:
         """The same result with its arrays on another device.
 
         Examples
@@ -96,7 +96,7 @@ class Blocks:
 
 
 def biconnected_components(
-    graph: Any, *, device: str | None = None, progress: Progress | None = None
+    graph: Any, *, device: DeviceLike = None, progress: Progress | None = None
 ) -> Blocks:
     """The blocks: the largest sets of edges that the loss of no one vertex splits.
 
@@ -123,7 +123,7 @@ def biconnected_components(
 
 
 def articulation_points(
-    graph: Any, *, device: str | None = None, progress: Progress | None = None
+    graph: Any, *, device: DeviceLike = None, progress: Progress | None = None
 ) -> Array:
     """The vertices whose loss would split their component, ascending.
 
@@ -139,7 +139,7 @@ def articulation_points(
     return solve(graph, device, progress, job, "biconnected")
 
 
-def bridges(graph: Any, *, device: str | None = None, progress: Progress | None = None) -> Array:
+def bridges(graph: Any, *, device: DeviceLike = None, progress: Progress | None = None) -> Array:
     """The edges whose loss would split their component, as sorted rows (u, v) with u < v.
 
     Examples
@@ -155,7 +155,7 @@ def bridges(graph: Any, *, device: str | None = None, progress: Progress | None 
 
 
 def two_edge_connected_components(
-    graph: Any, *, device: str | None = None, progress: Progress | None = None
+    graph: Any, *, device: DeviceLike = None, progress: Progress | None = None
 ) -> Components:
     """The components that are left when the bridges are taken away.
 

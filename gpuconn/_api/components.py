@@ -8,9 +8,10 @@ from .._algorithms.scc.partition import partition
 from .._algorithms.wcc.auto import components
 from .._algorithms.wcc.fastsv import fastsv
 from .._algorithms.wcc.hybrid import hybrid
-from .._devices import Progress, Run
+from .._algorithms.wcc.listed import components_of_list
+from .._devices import DeviceLike, Progress, Run
 from .._primitives import validate
-from .._primitives.csr import Adjacency
+from .._primitives.adjacency import Adjacency
 from .._primitives.labels import Grouping
 from .graph import Graph
 from .results import Components, components_of
@@ -25,7 +26,7 @@ def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
         raise ValueError(f"unknown {name} {value!r}; use one of {', '.join(map(repr, choices))}")
 
 
-def device_for(method: str, device: str | None) -> str | None:
+def device_for(method: str, device: DeviceLike) -> str | None:
     """The device "auto" is the CPU, for a method that runs only there."""
     return "cpu" if method == "tarjan" and device == "auto" else device
 
@@ -38,7 +39,11 @@ def weak_grouping(run: Run, graph: Graph, method: str = "auto") -> Grouping:
         return fastsv(run, edges.stored)
     if method == "hybrid":
         return hybrid(run, edges)
-    grouping, run.plan = components(run, edges.stored), "union-find"
+    if edges.known_rows is None and edges.listed is not None:
+        grouping = components_of_list(run, edges.listed, edges.n)
+    else:
+        grouping = components(run, edges.stored)
+    run.plan = "union-find"
     run.rounds += 1
     run.settle_rest("union-find")
     return grouping
@@ -63,7 +68,7 @@ def strongly_connected_components(
     *,
     seed: int | None = None,
     sources: int | None = None,
-    device: str | None = None,
+    device: DeviceLike = None,
     progress: Progress | None = None,
     algorithm: str | None = None,
 ) -> Components:
@@ -115,7 +120,7 @@ def strongly_connected_components(
 
 
 def connected_components(
-    graph: Any, method: str = "auto", *, device: str | None = None, progress: Progress | None = None
+    graph: Any, method: str = "auto", *, device: DeviceLike = None, progress: Progress | None = None
 ) -> Components:
     """The components when direction is ignored: for a directed graph, its weak components.
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._algorithms.scc.order import contract, depths, order_by_depth
-from .._devices import CPU, Array, Progress, Run
+from .._devices import CPU, Array, DeviceLike, Progress, Run
 from .._devices.arrays import device_of, move
-from .._primitives.csr import Adjacency
+from .._primitives.adjacency import Adjacency
 from . import pickling
 from .components import strong_grouping
 from .graph import Graph
@@ -49,7 +49,7 @@ class Condensation:
 
 
 def condensation(
-    graph: Any, *, device: str | None = None, progress: Progress | None = None
+    graph: Any, *, device: DeviceLike = None, progress: Progress | None = None
 ) -> Condensation:
     """The DAG of the strong components, with an order in which every edge leads forward.
 
@@ -63,7 +63,7 @@ def condensation(
     def job(run: Run, checked: Graph) -> Condensation:
         components = components_of(run, "auto", strong_grouping(run, checked))
         dag = contract(run, checked._edges.out_edges(run), components.labels, components.count)
-        shrunk = Graph._wrap(run.device, Adjacency(dag), directed=True)
+        shrunk = Graph._wrap(run.device, Adjacency.of_rows(dag), directed=True)
         return Condensation(shrunk, components, order_by_depth(run, depths(run, dag)))
 
     return solve(graph, device, progress, job, "strong")

@@ -10,7 +10,7 @@ from typing import Any, Self, overload
 from .._algorithms import reach
 from .._algorithms.scc.cycles import shortest_cycles
 from .._algorithms.scc.order import order_if_acyclic
-from .._devices import CPU, Array, Progress, Run
+from .._devices import CPU, Array, DeviceLike, Progress, Run
 from .._devices.arrays import as_array, device_of, move
 from .._devices.choice import on_device
 from .._primitives import labels, validate
@@ -65,7 +65,7 @@ class Cycles(Sequence[Array]):
     def __iter__(self) -> Iterator[Array]:
         return (self.vertices[start:stop] for start, stop in pairwise(self._bounds.tolist()))
 
-    def to(self, device: str) -> Self:
+    def to(self, device: DeviceLike) -> Self:
         """The same result with its arrays on another device.
 
         Examples
@@ -126,7 +126,7 @@ def _cycles(run: Run, graph: Graph) -> Cycles:
 
 
 def find_cycles(
-    graph: Any, *, device: str | None = None, progress: Progress | None = None
+    graph: Any, *, device: DeviceLike = None, progress: Progress | None = None
 ) -> Cycles:
     """One cycle for each strong component that has any. A self-loop is a cycle.
 
@@ -148,7 +148,7 @@ def find_cycles(
 
 
 def order_with_stats(
-    graph: Any, device: str | None, progress: Progress | None
+    graph: Any, device: DeviceLike, progress: Progress | None
 ) -> tuple[Array, Stats]:
     def job(run: Run, checked: Graph) -> tuple[Array, Stats]:
         _require_direction(checked, "topological_order")
@@ -165,7 +165,7 @@ def order_with_stats(
 
 
 def topological_order(
-    graph: Any, *, device: str | None = None, progress: Progress | None = None
+    graph: Any, *, device: DeviceLike = None, progress: Progress | None = None
 ) -> Array:
     """Every vertex, in an order in which each edge points forwards.
 
@@ -182,7 +182,7 @@ def topological_order(
 
 
 def reach_with_stats(
-    graph: Any, sources: Any, direction: str, device: str | None, progress: Progress | None
+    graph: Any, sources: Any, direction: str, device: DeviceLike, progress: Progress | None
 ) -> tuple[Array, Stats]:
     check_choice("direction", direction, ("out", "in"))
     given = as_array(list(sources) if isinstance(sources, set | frozenset | Iterator) else sources)
@@ -219,7 +219,7 @@ def reachable(
     sources: Any,
     direction: str = "out",
     *,
-    device: str | None = None,
+    device: DeviceLike = None,
     progress: Progress | None = None,
 ) -> Array:
     """The vertices, ascending, that any of the sources leads to. The sources are among them.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._devices import CPU, MAX_VERTICES, Array, Device, Run
+from .._devices import CPU, MAX_VERTICES, Array, Device, DeviceLike, Run
 from .._devices.arrays import common_device, move
 from .._devices.choice import on_device
 from .._primitives import labels, union_find, validate
@@ -31,7 +31,7 @@ class DisjointSets:
     array([0, 0, 0, 0, 1], dtype=int32)
     """
 
-    def __init__(self, num_vertices: int, *, device: str | None = None) -> None:
+    def __init__(self, num_vertices: int, *, device: DeviceLike = None) -> None:
         self._n = validate.whole_number(num_vertices, "num_vertices", MAX_VERTICES)
         self._lock = threading.Lock()
         self._device: Device | None = None

@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Self
 
-from .._devices import CPU, MAX_VERTICES, Array, Csr, Device, Run
+from .._devices import CPU, MAX_VERTICES, Array, Csr, Device, DeviceLike, Run
 from .._devices.arrays import as_array, common_device, move
 from .._devices.choice import on_device
 from .._messages import notes_as_warnings
 from .._primitives import bitmaps, csr, validate
 from .._primitives import names as naming
+from .._primitives.adjacency import Adjacency, edge_list
 from .._tables.options import ColumnNames, ReadOptions
 from . import matrices, pickling
 from .pickling import State
@@ -21,8 +22,8 @@ class Graph:
     """A graph on one device, checked once and then shared by any number of calls and threads.
 
     Build one with `from_csr`, `from_edges`, `from_named_edges`, `from_table`, `from_matrix` or
-    `gpuconn.read`. Contiguous int32 indices and int64 offsets are borrowed, not copied, so do not
-    change them while the graph is in use.
+    `gpuconn.read`. Of CSR arrays, contiguous int32 indices and int64 offsets are borrowed, not
+    copied, so do not change them while the graph is in use.
 
     Examples
     --------
@@ -31,7 +32,7 @@ class Graph:
     """
 
     _device: Device
-    _edges: csr.Adjacency
+    _edges: Adjacency
     _directed: bool
     _multigraph: bool
     _names: Array
@@ -46,7 +47,7 @@ class Graph:
     def _wrap(
         cls,
         device: Device,
-        edges: csr.Adjacency,
+        edges: Adjacency,
         directed: bool,
         multigraph: bool = False,
         names: Array = None,
@@ -58,7 +59,7 @@ class Graph:
 
     @classmethod
     def from_csr(
-        cls, indptr: Any, indices: Any, directed: bool = True, *, device: str | None = None
+        cls, indptr: Any, indices: Any, directed: bool = True, *, device: DeviceLike = None
     ) -> Self:
         """The graph whose vertex v has edges to ``indices[indptr[v]:indptr[v + 1]]``.
 
@@ -76,7 +77,7 @@ class Graph:
         def build(target: Device) -> Any:
             with Run(target) as run:
                 stored = validate.checked_csr(run, offsets, targets)
-            return cls._wrap(target, csr.Adjacency(stored), directed)
+            return cls._wrap(target, Adjacency.of_rows(stored), directed)
 
         home = common_device(indptr=offsets, indices=targets)
         return on_device(device, home, offsets.size + targets.size, build)
@@ -90,7 +91,7 @@ class Graph:
         directed: bool = True,
         multigraph: bool = False,
         *,
-        device: str | None = None,
+        device: DeviceLike = None,
     ) -> Self:
         """The graph with an edge from ``src[i]`` to ``dst[i]``, where ids are positions from 0.
 
@@ -102,6 +103,21 @@ class Graph:
         >>> gpuconn.Graph.from_edges([2], [3], num_vertices=6, directed=False)
         <Graph: 6 vertices, 1 undirected edges, on cpu>
         """
+        return cls._from_ends(
+            src, dst, num_vertices, directed, multigraph, device, may_borrow=False
+        )
+
+    @classmethod
+    def _from_ends(
+        cls,
+        src: Any,
+        dst: Any,
+        num_vertices: int | None,
+        directed: bool,
+        multigraph: bool,
+        device: DeviceLike,
+        may_borrow: bool,
+    ) -> Self:
         sources, targets = validate.integer_vector(src, "src"), validate.integer_vector(dst, "dst")
         validate.same_length(sources, targets)
         if num_vertices is not None:
@@ -111,8 +127,10 @@ class Graph:
             with Run(target) as run:
                 tails, heads = validate.checked_ids(run, num_vertices, src=sources, dst=targets)
                 n = csr.count_vertices(run, tails, heads) if num_vertices is None else num_vertices
-                stored = csr.from_edges(run, n, (tails, heads))
-            return cls._wrap(target, csr.Adjacency(stored), directed, multigraph)
+                if not may_borrow:
+                    tails = run.copy(tails) if tails is sources else tails
+                    heads = run.copy(heads) if heads is targets else heads
+            return cls._wrap(target, Adjacency(edge_list(tails, heads), n), directed, multigraph)
 
         return on_device(device, common_device(src=sources, dst=targets), sources.size, build)
 
@@ -125,7 +143,7 @@ class Graph:
         *,
         directed: bool = True,
         multigraph: bool = False,
-        device: str | None = None,
+        device: DeviceLike = None,
     ) -> Self:
         """The graph whose vertices are named by any ids that a table may hold.
 
@@ -156,7 +174,7 @@ class Graph:
         directed: bool = True,
         multigraph: bool = False,
         bipartite: bool = False,
-        device: str | None = None,
+        device: DeviceLike = None,
         storage_options: Mapping[str, Any] | None = None,
     ) -> Self:
         """The graph with an edge for each row of a table, of any kind that `cluster_pairs` takes.
@@ -195,13 +213,13 @@ class Graph:
         def build(target: Device) -> Any:
             with Run(target) as run:
                 tails, heads, names = edges.number(run, options.note)
-                stored = csr.Adjacency(csr.from_edges(run, names.size, (tails, heads)))
-            return cls._wrap(target, stored, options.directed, options.multigraph, names)
+            listed = Adjacency(edge_list(tails, heads), int(names.size))
+            return cls._wrap(target, listed, options.directed, options.multigraph, names)
 
         return on_device(options.device, edges.input_device, edges.sources.count_rows(), build)
 
     @classmethod
-    def from_matrix(cls, a: Any, directed: bool = True, *, device: str | None = None) -> Self:
+    def from_matrix(cls, a: Any, directed: bool = True, *, device: DeviceLike = None) -> Self:
         """The graph of a square SciPy or CuPy sparse matrix, or of a dense array.
 
         Every stored entry of a sparse matrix is an edge, even a zero, except for the zeros that
@@ -213,27 +231,30 @@ class Graph:
         >>> gpuconn.Graph.from_matrix(np.array([[0, 5], [0, 0]])).num_edges
         1
         """
-        layout, first, second, n = matrices.edges_of(a)
-        if (labels := matrices.labels_of(a)) is not None:
-            second = matrices.row_of_each_column(*labels)[second]
-            graph = cls.from_edges(first, second, n, directed, device=device)
-            graph._names = naming.placed(naming.of_labels(labels[0]), graph._device)
+        return cls._from_entries(matrices.edges_of(a), directed, device, may_borrow=False)
+
+    @classmethod
+    def _from_entries(
+        cls, entries: matrices.MatrixEdges, directed: bool, device: DeviceLike, may_borrow: bool
+    ) -> Self:
+        first, second = entries.first, entries.second
+        if entries.layout == "coo":
+            graph = cls._from_ends(first, second, entries.n, directed, False, device, may_borrow)
+            graph._names = naming.placed(entries.names, graph._device)
             return graph
-        if layout == "coo":
-            return cls.from_edges(first, second, n, directed, device=device)
         graph = cls.from_csr(first, second, directed, device=device)
-        graph._edges.is_transposed = layout == "csc"
+        graph._edges.is_transposed = entries.layout == "csc"
         return graph
 
     @property
     def num_vertices(self) -> int:
         """How many vertices there are, isolated ones included."""
-        return self._edges.stored.n
+        return self._edges.n
 
     @property
     def num_edges(self) -> int:
         """How many edges are stored, repeats and self-loops included."""
-        return self._edges.stored.m
+        return self._edges.m
 
     @property
     def directed(self) -> bool:
@@ -256,6 +277,13 @@ class Graph:
         return self._names
 
     @property
+    def edges(self) -> tuple[Array, Array]:
+        """The int32 positions of each edge's source and target, in the order given."""
+        with Run(self._device) as run:
+            sources, targets, _ = self._edges.numbered(run)
+        return _read_only(sources), _read_only(targets)
+
+    @property
     def indptr(self) -> Array:
         """The int64 offsets of the out-edges in `indices`. Do not write to them."""
         return _read_only(self._out_edges().offsets)
@@ -265,7 +293,7 @@ class Graph:
         """The int32 targets of the out-edges, in no set order within a row."""
         return _read_only(self._out_edges().targets)
 
-    def to(self, device: str) -> Self:
+    def to(self, device: DeviceLike) -> Self:
         """This graph on another device, or itself if it is there already.
 
         Examples
@@ -273,7 +301,7 @@ class Graph:
         >>> gpuconn.Graph.from_edges([0], [1]).to("cpu").device
         'cpu'
         """
-        return on_device(device, self._device, self._edges.stored.work, self._moved)
+        return on_device(device, self._device, self._edges.work, self._moved)
 
     def positions_of(self, names: Any) -> Array:
         """The int32 positions of the vertices with these names. An unknown name is a KeyError.
@@ -287,8 +315,21 @@ class Graph:
             self._name_index = naming.NameIndex(self._names, self.num_vertices)
         return move(self._name_index.positions_of(names), self._device)
 
+    def names_of(self, positions: Any) -> Array:
+        """The names of these vertices, or their positions if the graph has no names.
+
+        `positions` may have any shape and lie on any device. Integers come back on that device,
+        and other names on the host.
+
+        Examples
+        --------
+        >>> gpuconn.Graph.from_named_edges(["a", "b"], ["b", "c"]).names_of([[2, 0]]).tolist()
+        [['c', 'a']]
+        """
+        return naming.names_at(self._names, self.num_vertices, positions)
+
     def subgraph(self, vertices: Any) -> Self:
-        """These vertices, in ascending order, with the edges among them.
+        """These vertices, in ascending order, with the edges among them in their old order.
 
         `vertices` holds positions, or is a boolean mask. The result's `names` are the old names,
         or the old positions.
@@ -313,10 +354,9 @@ class Graph:
             else:
                 kept = bitmaps.of_ids(run, validate.checked_ids(run, n, vertices=chosen)[0], n)
             names = bitmaps.members(run, kept)
-            stored = csr.induced(run, self._edges.stored, kept, names.size)
+            edges = self._edges.induced(run, kept, int(names.size))
             if self._names is not None:
                 names = naming.select(run, self._names, names)
-        edges = csr.Adjacency(stored, self._edges.is_transposed)
         return self._wrap(self._device, edges, self._directed, self._multigraph, names)
 
     def __repr__(self) -> str:
@@ -330,9 +370,7 @@ class Graph:
         host = self._moved(CPU)
         return pickling.state_of(
             self._device,
-            indptr=host._edges.stored.offsets,
-            indices=host._edges.stored.targets,
-            is_transposed=self._edges.is_transposed,
+            **pickling.state_of_edges(host._edges),
             directed=self._directed,
             multigraph=self._multigraph,
             names=host._names,
@@ -340,11 +378,10 @@ class Graph:
         )
 
     def __setstate__(self, state: State) -> None:
-        if pickling.version_of(state) == 1:
+        if (version := pickling.version_of(state)) == 1:
             vars(self).update(state)
             state = Graph.__getstate__(self)
-        edges = Graph.from_csr(state["indptr"], state["indices"])._edges
-        edges.is_transposed = state["is_transposed"]
+        edges = pickling.edges_of_state(state, version)
         host = Graph._wrap(CPU, edges, state["directed"], state["multigraph"], state["names"])
         vars(self).update(state["attributes"], **vars(pickling.restore(state, host._moved)))
 
@@ -352,15 +389,17 @@ class Graph:
         with Run(self._device) as run:
             return self._edges.out_edges(run)
 
-    def _moved(self, target: Device) -> Self:
+    def _moved(self, target: Device, keeps_numbers: bool = True) -> Self:
         if target.name == self._device.name:
             return self
-        offsets, targets, n = self._edges.stored
         with Run(target):
-            stored = Csr(move(offsets, target), move(targets, target), n)
+            edges = self._edges.moved(target, keeps_numbers)
             names = naming.placed(self._names, target)
-        edges = csr.Adjacency(stored, self._edges.is_transposed)
         return self._wrap(target, edges, self._directed, self._multigraph, names)
+
+    def _drop_list(self) -> None:
+        """For a graph that no other thread has: from now on, edge i is the i-th of `indices`."""
+        self._edges = self._edges.without_list()
 
 
 def _read_only(array: Array) -> Array:

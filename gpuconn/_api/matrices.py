@@ -1,8 +1,8 @@
-"""Gets the edges out of SciPy and CuPy matrices, sparse or dense, without importing either."""
+"""Gets the edges out of the matrices of SciPy, CuPy and PyTorch, without importing any of them."""
 
 import sys
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .._devices import Array
 from .._devices.arrays import as_array, device_of
+from .._primitives.names import of_labels
 
 
 class MatrixEdges(NamedTuple):
@@ -17,6 +18,8 @@ class MatrixEdges(NamedTuple):
     first: Array
     second: Array
     n: int
+    values: Callable[[], Array]  # Gives the entry of each edge.
+    names: Array = None
 
 
 def is_sparse(value: Any) -> bool:
@@ -27,7 +30,9 @@ def side_of(shape: tuple[int, ...]) -> int:
     if len(shape) != 2:
         raise ValueError(f"the matrix must be two-dimensional, but its shape is {tuple(shape)}")
     if shape[0] != shape[1]:
-        raise ValueError(f"the matrix must be square, but it is {shape[0]} by {shape[1]}")
+        ends = {0: "a[0], a[1]", 1: "a[:, 0], a[:, 1]"}[shape.index(2)] if 2 in shape else None
+        advice = f"; for a list of edges, use Graph.from_edges({ends})" if ends else ""
+        raise ValueError(f"the matrix must be square, but it is {shape[0]} by {shape[1]}{advice}")
     return int(shape[0])
 
 
@@ -58,21 +63,43 @@ def row_of_each_column(rows: Sequence[Any], columns: Sequence[Any]) -> NDArray[A
     return np.array([row_of[label] for label in columns], np.int32)
 
 
-def edges_of(matrix: Any) -> MatrixEdges:
+def edges_of(matrix: Any, is_numbered: bool = True) -> MatrixEdges:
+    """If the edges are not numbered, they may come in any order."""
+    if str(getattr(matrix, "layout", "")).startswith("torch.sparse"):
+        return _tensor_edges(matrix)
     if not is_sparse(matrix):
         return _dense_edges(matrix)
     n = side_of(matrix.shape)
     if matrix.format in ("csr", "csc"):
         if matrix.indptr.shape != (n + 1,):
             raise ValueError(f"indptr has {matrix.indptr.size} offsets, and {n} rows need {n + 1}")
-        return MatrixEdges(matrix.format, matrix.indptr, matrix.indices, n)
+        return MatrixEdges(matrix.format, matrix.indptr, matrix.indices, n, lambda: matrix.data)
     if matrix.format == "bsr":
         matrix.copy().check_format()
     entries = matrix.tocoo()
+    rows, columns, values = entries.row, entries.col, entries.data
     if matrix.format == "bsr":  # Its zeros only pad the blocks.
-        is_edge = entries.data != 0
-        return MatrixEdges("coo", entries.row[is_edge], entries.col[is_edge], n)
-    return MatrixEdges("coo", entries.row, entries.col, n)
+        is_edge = values != 0
+        rows, columns, values = rows[is_edge], columns[is_edge], values[is_edge]
+    if is_numbered and matrix.format not in ("coo", "lil"):
+        device = device_of(rows)
+        with device.activate():
+            order = (rows.astype(np.int64) * n + columns).argsort(kind="stable")
+            rows, columns, values = rows[order], columns[order], values[order]
+    return MatrixEdges("coo", rows, columns, n, lambda: values)
+
+
+def _tensor_edges(tensor: Any) -> MatrixEdges:
+    n, layout = side_of(tuple(tensor.shape)), str(tensor.layout).removeprefix("torch.sparse_")
+    tensor = tensor.detach()
+    if layout == "csr":
+        return MatrixEdges(layout, tensor.crow_indices(), tensor.col_indices(), n, tensor.values)
+    if layout == "csc":
+        return MatrixEdges(layout, tensor.ccol_indices(), tensor.row_indices(), n, tensor.values)
+    if layout != "coo" or tensor.dense_dim():
+        raise TypeError("a sparse tensor must be COO, CSR or CSC, with one number in each entry")
+    rows, columns = tensor._indices()  # indices() refuses entries that repeat or are unsorted.
+    return MatrixEdges(layout, rows, columns, n, tensor._values)
 
 
 def _dense_edges(matrix: Any) -> MatrixEdges:
@@ -83,4 +110,12 @@ def _dense_edges(matrix: Any) -> MatrixEdges:
     device = device_of(dense)
     with device.activate():
         rows, columns = device.xp.nonzero(dense)
-    return MatrixEdges("coo", rows, columns, n)
+
+    def values() -> Array:
+        with device.activate():
+            return dense[rows, columns]
+
+    if (labels := labels_of(matrix)) is None:
+        return MatrixEdges("coo", rows, columns, n, values)
+    targets = row_of_each_column(*labels)[columns]
+    return MatrixEdges("coo", rows, targets, n, values, of_labels(labels[0]))

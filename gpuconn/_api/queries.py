@@ -3,7 +3,7 @@
 from typing import Any
 
 from .._algorithms import queries
-from .._devices import Array, Csr, Progress, Run
+from .._devices import Array, Csr, DeviceLike, Progress, Run
 from .._primitives import validate
 from .components import check_choice
 from .graph import Graph
@@ -21,7 +21,7 @@ def is_connected(
     graph: Any,
     connection: str = "weak",
     *,
-    device: str | None = None,
+    device: DeviceLike = None,
     progress: Progress | None = None,
 ) -> bool:
     """Whether one component holds every vertex. A graph without vertices is not connected.
@@ -48,7 +48,7 @@ def largest_component(
     graph: Any,
     connection: str = "weak",
     *,
-    device: str | None = None,
+    device: DeviceLike = None,
     progress: Progress | None = None,
 ) -> Array:
     """The vertices, ascending, of the component that has most. The lowest label wins a tie.
@@ -75,7 +75,7 @@ def component_of(
     vertex: int,
     connection: str = "weak",
     *,
-    device: str | None = None,
+    device: DeviceLike = None,
     progress: Progress | None = None,
 ) -> Array:
     """The vertices, ascending, of the component that holds the vertex at this position.

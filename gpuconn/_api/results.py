@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._devices import CPU, Array, Run
+from .._devices import CPU, Array, Device, DeviceLike, Run
 from .._devices.arrays import device_of, move
 from .._devices.choice import on_device
 from .._primitives import labels, pairs, validate
@@ -52,6 +52,39 @@ class Stats:
 def stats_of(run: Run, method: str) -> Stats:
     counts = (run.rounds, run.launches, run.host_reads, run.settled)
     return Stats(method, run.device.name, *counts, run.plan or method)
+
+
+class PlacedResult:
+    """A dataclass whose arrays are on one device, but for those of a type that no GPU has."""
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    def _values(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    @property
+    def _device(self) -> Device:
+        return device_of(next(iter(self._values().values())))
+
+    def _to(self, device: DeviceLike) -> Self:
+        def moved(target: Device) -> Any:
+            return type(self)(**_placed(self._values(), target))
+
+        return on_device(device, self._device, 0, moved)
+
+    def __getstate__(self) -> State:
+        return pickling.state_of(self._device, fields=_placed(self._values(), CPU))
+
+    def __setstate__(self, state: State) -> None:
+        pickling.version_of(state)
+        vars(self).update(pickling.restore(state, lambda to: _placed(state["fields"], to)))
+
+
+def _placed(fields: dict[str, Any], device: Device) -> dict[str, Any]:
+    def can_move(value: Any) -> bool:
+        return hasattr(value, "dtype") and value.dtype.kind in "biuf" and value.itemsize <= 8
+
+    return {name: move(one, device) if can_move(one) else one for name, one in fields.items()}
 
 
 def label_sizes(values: Array, count: int) -> Array:
@@ -101,7 +134,7 @@ class Components:
         with device_of(vertices).activate():
             return vertices[int(starts[label]) : int(starts[label + 1])].copy()
 
-    def to(self, device: str) -> Self:
+    def to(self, device: DeviceLike) -> Self:
         """The same result with its arrays on another device.
 
         Examples

@@ -12,7 +12,7 @@ from .._api.graph import Graph
 from .._api.results import Components, Stats
 from .._devices import CPU, Progress
 from .._devices.arrays import move
-from .._formats.writers.graph import GRAPH_SUFFIXES, own_ids
+from .._formats.writers.graph import GRAPH_SUFFIXES
 from .._formats.writers.table import TABLE_SUFFIXES, Columns, write_table
 from . import options
 from .job import Flags, Job, output_of
@@ -30,7 +30,7 @@ def _write(job: Job, columns: Callable[[], Columns]) -> None:
 
 
 def _edge_columns(job: Job, edges: NDArray[Any]) -> Columns:
-    return {"source": own_ids(job.graph, edges[:, 0]), "target": own_ids(job.graph, edges[:, 1])}
+    return {"source": job.graph.names_of(edges[:, 0]), "target": job.graph.names_of(edges[:, 1])}
 
 
 def _finish_sizes(job: Job, title: str, unit: str, sizes: NDArray[Any], stats: Stats) -> None:
@@ -58,7 +58,8 @@ def _finish_sizes(job: Job, title: str, unit: str, sizes: NDArray[Any], stats: S
 def _decompose(
     flags: Flags, connection: str, function: Callable[..., Components], **keywords: Any
 ) -> None:
-    job = Job(flags, TABLE_SUFFIXES, connection != "strong")
+    keeps_list = connection == "weak" and keywords["method"] == "auto"
+    job = Job(flags, TABLE_SUFFIXES, connection != "strong", keeps_list)
     result = job.solve(
         lambda g, progress: function(g, progress=progress, **keywords).to("cpu"), connection
     )
@@ -68,7 +69,7 @@ def _decompose(
         verify(job.graph, result, is_strong=connection == "strong")
         job.facts["verified"] = True
     vertices = np.arange(result.labels.size)
-    _write(job, lambda: {"vertex": own_ids(job.graph, vertices), "component": result.labels})
+    _write(job, lambda: {"vertex": job.graph.names_of(vertices), "component": result.labels})
     _finish_sizes(job, "components", "vertices", result.sizes, result.stats)
 
 
@@ -171,7 +172,7 @@ def articulation_points(**flags: Any) -> None:
     """
     job = Job(flags, TABLE_SUFFIXES)
     points = job.solve(_on_host(biconnected.articulation_points), "biconnected")
-    _write(job, lambda: {"vertex": own_ids(job.graph, points)})
+    _write(job, lambda: {"vertex": job.graph.names_of(points)})
     job.finish({"articulation points": f"{points.size:,}"}, count=points.size, method="skeleton")
 
 

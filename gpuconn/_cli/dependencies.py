@@ -13,7 +13,6 @@ from .._api.graph import Graph
 from .._api.results import Stats
 from .._devices import CPU, Array
 from .._devices.arrays import move
-from .._formats.writers.graph import own_ids
 from .._formats.writers.table import TABLE_SUFFIXES, write_table
 from . import options
 from .errors import printable
@@ -37,7 +36,7 @@ def cycles(check: bool, **flags: Any) -> int:
     found = job.solve(
         lambda g, progress: dependencies.find_cycles(g, progress=progress).to("cpu"), "cycles"
     )
-    vertices = own_ids(job.graph, found.vertices)
+    vertices = job.graph.names_of(found.vertices)
     if flags["output"] is not None:
         numbers = np.repeat(np.arange(len(found)), np.diff(found.offsets))
         write_table(output_of(flags), {"cycle": numbers, "vertex": vertices})
@@ -60,7 +59,7 @@ def cycles(check: bool, **flags: Any) -> int:
 
 def _list_vertices(job: Job, key: str, vertices: Array, stats: Stats) -> None:
     """Without -o or --json, standard output has the names alone, for another program to read."""
-    flags, names = job.flags, own_ids(job.graph, move(vertices, CPU))
+    flags, names = job.flags, job.graph.names_of(move(vertices, CPU))
     if flags["output"] is not None:
         write_table(output_of(flags), {"vertex": names})
     elif not flags["as_json"]:

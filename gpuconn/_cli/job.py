@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from .._algorithms import PROBLEMS
 from .._api.graph import Graph
+from .._api.solving import placed_for
 from .._devices import Progress
 from .._devices.choice import named, on_device
 from .._formats.loading import load_graph
@@ -111,7 +112,11 @@ class Job:
     """Reads the graph as it is made. `graph` stays on the CPU."""
 
     def __init__(
-        self, flags: Flags, output_suffixes: Sequence[str] = (), ignores_direction: bool = True
+        self,
+        flags: Flags,
+        output_suffixes: Sequence[str] = (),
+        ignores_direction: bool = True,
+        keeps_list: bool = False,
     ) -> None:
         self.flags, keeps_columns = flags, flags.get("keep_columns")
         if keeps_columns and flags["output"] is None:
@@ -129,6 +134,8 @@ class Job:
             )
         self._rows = rows if keeps_columns else None
         del rows
+        if not keeps_list:
+            self.graph._drop_list()
         self._left_out = options.left_out
         self.facts: dict[str, Any] = {
             "vertices": self.graph.num_vertices,
@@ -143,14 +150,15 @@ class Job:
 
         def attempt(device: Any) -> T:
             self.facts["device"] = device.name
-            return function(self.graph.to(device.name), bar.show_phase if bar else None)
+            placed = placed_for(connection, self.graph, device)
+            return function(placed, bar.show_phase if bar else None)
 
         started, graph = time.perf_counter(), self.graph
         with progress_bar("solving") as bar:
             result = on_device(
                 self.flags["device"],
                 graph._device,
-                graph._edges.stored.work,
+                graph._edges.work,
                 attempt,
                 PROBLEMS[connection],
             )

@@ -3,7 +3,7 @@
 import statistics
 import time
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from .. import _api as api
 from .._devices import CPU
 from .._devices.arrays import move
+from .._devices.choice import named
 from .._formats import shapes
 
 T = TypeVar("T")
@@ -18,10 +19,21 @@ T = TypeVar("T")
 _VERTICES = 1_000_000
 _SHAPES = ("random", "road", "sparse", "kmers")
 _REPEATS = 3
+
+
+@lru_cache(maxsize=1)
+def _weights(count: int, device: str) -> Any:
+    """The first call of a timing makes them, and the others find them on the device."""
+    return move(np.random.default_rng(0).random(count, np.float32), named(device))
+
+
 _PROBLEMS: dict[str, Callable[[api.Graph], Any]] = {
     "scc": lambda graph: api.strongly_connected_components(graph).labels,
     "cc": lambda graph: api.connected_components(graph).labels,
     "articulation-points": api.articulation_points,
+    "forest": lambda graph: (
+        api.spanning_forest(graph, _weights(graph.num_edges, graph.device)).edges
+    ),
 }
 
 

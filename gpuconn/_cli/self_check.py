@@ -31,11 +31,16 @@ def _decompositions(known: Known, device: str, every_method: bool) -> Iterator[C
     def by(function: Callable[..., Any], *method: str) -> Callable[[], Any]:
         return lambda: function(_graph(known, device), *method).labels
 
+    def by_rows() -> Any:
+        graph = _graph(known, device)
+        return api.connected_components(api.Graph.from_csr(graph.indptr, graph.indices)).labels
+
     for method in STRONG_METHODS if every_method else ["auto"]:
         if method != "tarjan" or device == "cpu":
             yield f"scc {method}", by(api.strongly_connected_components, method), known.strong
     for method in WEAK_METHODS if every_method else ["auto"]:
         yield f"cc {method}", by(api.connected_components, method), known.weak
+    yield "cc of rows", by_rows, known.weak
     yield "2ecc", by(api.two_edge_connected_components), known.strong
 
 
@@ -140,6 +145,40 @@ def _inputs(known: Known, device: str) -> Iterator[Check]:
     yield "finish on the host", by_host, known.strong
 
 
+def _numbered_edges(known: Known, device: str) -> Iterator[Check]:
+    """The CPU is the oracle, with Kruskal's method where a GPU has Borůvka's."""
+    dense = np.random.default_rng(0).integers(0, 64, (2, 4096))
+    weights = 1 + np.random.default_rng(0).permutation(4096) * np.finfo(float).eps
+    weights[0] = 1e300  # So that the others differ only in bits that a word leaves out.
+    order = np.argsort(known.weak, kind="stable")
+    is_inner = (known.edges < 8).all(axis=1)
+
+    def forest(on: str) -> api.Forest:
+        return api.spanning_forest(api.Graph.from_edges(*dense, device=on), weights)
+
+    def by_cut() -> Any:
+        return api.spanning_forest(_graph(known, device)).cut().labels
+
+    def by_dense_list() -> Any:
+        ends = np.random.default_rng(0).integers(0, 500, (2, 25_000))
+        return api.connected_components(api.Graph.from_edges(*ends, device=device)).count
+
+    def by_small_subgraphs() -> Any:
+        graph = _graph(known, device)
+        return [graph.subgraph(np.arange(8)).edges[1] for _ in range(2)][-1]
+
+    def by_rows() -> Any:
+        graph = api.Graph.from_csr([0, 2, 3, 4], [2, 1, 2, 0], device=device)
+        return graph.subgraph([0, 2]).indices
+
+    yield "forest", lambda: forest(device).edges, forest("cpu").edges
+    yield "cut of a forest", by_cut, known.weak
+    yield "split", lambda: api.split(_graph(known, device), known.weak).vertices, order
+    yield "cc of a list", by_dense_list, 1
+    yield "subgraph of a list", by_small_subgraphs, known.edges[is_inner, 1]
+    yield "subgraph of rows", by_rows, [1, 0]
+
+
 def _step_by_step(gpu: CudaDevice, compute: Callable[[], Any]) -> Any:
     could_cooperate, gpu.can_cooperate = gpu.can_cooperate, False
     try:
@@ -155,13 +194,18 @@ def _checks(device: str) -> Iterator[tuple[str, Check]]:
             *_decompositions(wheels, device, every_method=True),
             *_blocks_and_queries(wheels, device),
             *_inputs(wheels, device),
+            *_numbered_edges(wheels, device),
         ),
         "a power law": _decompositions(known_graphs.power_law(), device, every_method=True),
         "layers": _decompositions(known_graphs.layered(), device, every_method=False),
         f"{threads:,} vertices": _decompositions(known_graphs.wide(threads), device, False),
     }
     if isinstance(gpu := named(device), CudaDevice):
-        checks = (*_decompositions(wheels, device, True), *_blocks_and_queries(wheels, device))
+        checks = (
+            *_decompositions(wheels, device, True),
+            *_blocks_and_queries(wheels, device),
+            *_numbered_edges(wheels, device),
+        )
         suites["wheels, without cooperative launch"] = [
             (name, partial(_step_by_step, gpu, compute), answer) for name, compute, answer in checks
         ]

@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from .._api.graph import Graph
 from .._api.results import Components
-from .._formats.writers.graph import own_ids
 
 
 def canonical(labels: NDArray[Any]) -> NDArray[Any]:
@@ -26,7 +25,7 @@ def verify(graph: Graph, result: Components, is_strong: bool) -> None:
         matrix, graph.directed, "strong" if is_strong else "weak"
     )
     if (differing := np.flatnonzero(canonical(theirs) != result.labels)).size:
-        vertex = own_ids(graph, differing[:1]).tolist()[0]
+        vertex = graph.names_of(differing[:1]).tolist()[0]
         raise RuntimeError(
             f"verification failed: SciPy puts vertex {vertex!r} in another component"
         )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from .._devices import Progress
+from .._devices import DeviceLike, Progress
 from .._messages import notes_as_warnings
 from .._tables.options import ColumnName, ColumnNames, ReadOptions
 
@@ -20,7 +20,7 @@ def cluster_pairs(
     id: ColumnNames | None = None,
     bipartite: bool = False,
     previous: Any = None,
-    device: str | None = None,
+    device: DeviceLike = None,
     progress: Progress | None = None,
     storage_options: Mapping[str, Any] | None = None,
 ) -> Any:
@@ -89,7 +89,7 @@ def cluster_keys(
     pooled: bool = False,
     max_key_rows: int | None = None,
     previous: Any = None,
-    device: str | None = None,
+    device: DeviceLike = None,
     progress: Progress | None = None,
     storage_options: Mapping[str, Any] | None = None,
 ) -> Any:
@@ -144,7 +144,7 @@ def review_pairs(
     id: ColumnNames | None = None,
     bipartite: bool = False,
     previous: Any = None,
-    device: str | None = None,
+    device: DeviceLike = None,
     progress: Progress | None = None,
     storage_options: Mapping[str, Any] | None = None,
 ) -> Any:

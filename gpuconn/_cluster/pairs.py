@@ -18,7 +18,8 @@ from .._tables.options import ColumnName, ColumnNames, ReadOptions
 from .._tables.table import Table, count_rows
 from .builder import ClusterBuilder, Clusters, Links, StartBuilder, build
 from .previous import Previous, open_previous
-from .scores import Criterion, Threshold, scores_of, thresholds_of
+from .._primitives.thresholds import Threshold
+from .scores import Criterion, scores_of, thresholds_of
 
 
 class PairRequest(NamedTuple):

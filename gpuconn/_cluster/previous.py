@@ -21,7 +21,7 @@ from .._tables.options import ReadOptions
 from .._tables.streams import PreloadedTable
 from .._tables.table import Batch, Scan, Table
 from .builder import ClusterBuilder, Links
-from .scores import Threshold
+from .._primitives.thresholds import Threshold
 
 
 class _AsItWas(Table):

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import decimal
-import math
-import numbers
 from collections.abc import Iterable
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,8 +22,7 @@ from .._ids.cells import Cells, Origin
 from .._ids.placeholders import PLACEHOLDERS
 from .._lazy import pa, pc
 from .._messages import Note, quote_for_message
-
-Threshold: TypeAlias = Any  # A real number or a decimal, of any library.
+from .._primitives.thresholds import Threshold, checked_threshold, passing
 
 _TRUTH_VALUES = {
     "true": "1",
@@ -70,17 +67,7 @@ class Criterion(NamedTuple):
         return [self._compared(as_numpy(scores), limit) for limit in limits]
 
     def _compared(self, scores: Array, threshold: Threshold) -> Array:
-        if scores.dtype.kind == "f":
-            with np.errstate(over="ignore"):
-                limit = scores.dtype.type(threshold)
-            return scores <= limit if self.is_distance else scores >= limit
-        scores = scores.view(np.uint8) if scores.dtype.kind == "b" else scores
-        least, most = np.iinfo(scores.dtype).min, np.iinfo(scores.dtype).max
-        if self.is_distance:
-            return (
-                scores < least if threshold < least else scores <= math.floor(min(threshold, most))
-            )
-        return scores > most if threshold > most else scores >= math.ceil(max(threshold, least))
+        return passing(scores, threshold, self.is_distance)
 
     def _decimals_compared(self, scores: pa.Array, threshold: Threshold) -> Array:
         sign = -1 if self.is_distance else 1
@@ -101,11 +88,7 @@ def thresholds_of(threshold: Any) -> dict[str, Threshold]:
     """Each threshold, by the suffix of its columns."""
     is_several = isinstance(threshold, Iterable) and getattr(threshold, "ndim", 1) == 1
     listed = list(threshold) if is_several and not isinstance(threshold, str) else [threshold]
-    for one in listed:
-        if isinstance(one, bool) or not isinstance(one, numbers.Real | decimal.Decimal):
-            raise TypeError(f"threshold must be a number or a list of numbers, not {one!r}")
-        if one != one:
-            raise ValueError("threshold must be a number, not NaN")
+    listed = [checked_threshold(one, "a number or a list of numbers") for one in listed]
     if not listed:
         raise ValueError("threshold is an empty list")
     return {f"_{one!s}" if is_several else "": one for one in listed}

@@ -33,13 +33,44 @@ def is_on_gpu(value: Any) -> bool:
     return _offers_dlpack_on_gpu(value) or hasattr(value, "__cuda_array_interface__")
 
 
+def is_tensor(value: Any) -> bool:
+    """Whether it is an array of a library that we reach only through DLPack or on a GPU."""
+    if is_on_gpu(value) or _is_torch(value):
+        return True
+    has_other_way = hasattr(value, "__array__") or hasattr(value, "__arrow_c_array__")
+    return hasattr(value, "__dlpack__") and not has_other_way
+
+
+def _is_torch(value: Any) -> bool:
+    return isinstance(value, getattr(sys.modules.get("torch"), "Tensor", ()))
+
+
+def _plain_tensor(tensor: Any) -> Any:
+    """Without its gradient, and in a type that NumPy has. float32 holds each narrower float."""
+    torch = sys.modules["torch"]
+    if tensor.layout != torch.strided:
+        raise TypeError("expected a dense tensor; Graph.from_matrix takes a sparse one")
+    tensor = tensor.detach().resolve_conj().resolve_neg()
+    is_narrow = tensor.is_floating_point() and tensor.element_size() < 4
+    return tensor.float() if is_narrow and tensor.dtype != torch.float16 else tensor
+
+
 def as_array(value: Any) -> Array:
-    """A NumPy or CuPy view of `value`. It is copied only if it is no array at all."""
+    """A NumPy or CuPy view of `value`. It is copied only if it is no array of a type they have."""
+    if _is_torch(value):
+        value = _plain_tensor(value)
+    array = _view_of(value)
+    if array.dtype.kind == "V" and array.dtype.name == "bfloat16":
+        with device_of(array).activate():
+            return array.astype(np.float32)
+    return array
+
+
+def _view_of(value: Any) -> Array:
     if type(value) is np.ndarray or _is_cupy(value):
         return value
     if not is_on_gpu(value):
-        only_dlpack = hasattr(value, "__dlpack__") and not hasattr(value, "__array__")
-        return np.from_dlpack(value) if only_dlpack else np.asarray(value)
+        return np.from_dlpack(value) if is_tensor(value) else np.asarray(value)
     gpu_count()
     cupy = load_cupy()
     if _offers_dlpack_on_gpu(value):

@@ -13,6 +13,8 @@ from .signatures import Kernel
 
 Array: TypeAlias = Any  # A NumPy array on the CPU, and a CuPy array on a GPU.
 
+DeviceLike: TypeAlias = Any  # A name, a torch.device, a CuPy Device, or None.
+
 NONE = -1
 MAX_VERTICES = 2**31 - 1
 
@@ -29,6 +31,31 @@ class Csr(NamedTuple):
     @property
     def work(self) -> int:
         return self.n + int(self.targets.size)
+
+
+class EdgeList(NamedTuple):
+    sources: Array
+    targets: Array
+    m: int
+
+
+class Segments(NamedTuple):
+    lengths: Array
+    count: int  # type: ignore[assignment]
+    room: int
+
+
+class Weights(NamedTuple):
+    bytes: Array
+    type: int
+    flip: int
+
+
+class Ranking(NamedTuple):
+    least_key: int
+    shift: int
+    number_bits: int
+    is_exact: int
 
 
 class Queue(NamedTuple):
@@ -90,6 +117,7 @@ class Device(ABC):
     min_parallel_items: int  # One thread is done with fewer before a parallel launch would be.
     resident_threads: int  # A graph with this many vertices keeps all of the device busy.
     batch_items: int  # How many of a stream to take at a time.
+    segment_items: int  # The room in each of Segments, which one worker takes at a time.
     xp: ModuleType  # NumPy or CuPy.
 
     @property

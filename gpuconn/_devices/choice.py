@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from . import pricing
-from .base import Device
+from .base import Device, DeviceLike
 from .compiler import may_be_cached
 from .cpu import CPU
 from .cuda import CudaDevice
@@ -44,8 +44,16 @@ def gpu(index: int | None = None) -> CudaDevice:
     return _opened[index]
 
 
-def named(name: str | None, home: Device = CPU) -> Device:
+def _name_of(device: DeviceLike) -> DeviceLike:
+    library = type(device).__module__.partition(".")[0]
+    if library == "torch" and hasattr(device, "index"):
+        return "cpu" if device.type == "cpu" else str(device)
+    return f"cuda:{device.id}" if library == "cupy" and hasattr(device, "id") else device
+
+
+def named(name: DeviceLike, home: Device = CPU) -> Device:
     """The device of that name, for arrays that are now on `home`."""
+    name = _name_of(name)
     if name is None or (name == "cuda" and home.is_gpu):
         return home
     if name == "cpu":
@@ -87,7 +95,7 @@ def _automatic(home: Device, work: int, problem: Problem) -> Device:
 
 
 def on_device(
-    name: str | None,
+    name: DeviceLike,
     home: Device,
     work: int,
     job: Callable[[Device], T],

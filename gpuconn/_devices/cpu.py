@@ -29,6 +29,7 @@ class CpuDevice(Device):
     min_parallel_items = 16_384
     resident_threads = 1 << 19
     batch_items = 1 << 19  # The slots that they touch are still in cache for a second pass.
+    segment_items = 4096
     xp = np
 
     def __init__(self, sharers: int = 1) -> None:

@@ -48,6 +48,7 @@ class CudaDevice(Device):
     hooks_by_id = False
     min_parallel_items = 0
     batch_items = 1 << 24
+    segment_items = 256
 
     def __init__(self, index: int) -> None:
         self.xp = cupy = load_cupy()

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from .base import LOOP_IS_FINISHED, LOOP_SIGNALS, LOOP_WORDS, Array, Device
+from .cpu import CPU
 from .signatures import kernel
 
 Progress: TypeAlias = Callable[[str, int, int], object]
@@ -89,6 +90,15 @@ class Run:
         self.launches += 1
         copy = self.empty(array.size, dtype)
         self.device.xp.copyto(copy, array, casting="unsafe")
+        return copy
+
+    def copy(self, array: Array) -> Array:
+        """Of a contiguous vector."""
+        if self.device.is_gpu:
+            return self.convert(array, array.dtype)
+        self.launches += 1
+        copy = self.empty(array.size, array.dtype)
+        CPU.copy(array, copy)
         return copy
 
     def accumulate(self, array: Array) -> None:

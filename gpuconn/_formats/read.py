@@ -6,7 +6,7 @@ from typing import Any
 
 from .._api.components import check_choice
 from .._api.graph import Graph
-from .._devices import MAX_VERTICES
+from .._devices import MAX_VERTICES, DeviceLike
 from .._messages import notes_as_warnings
 from .._primitives.validate import whole_number
 
@@ -28,7 +28,7 @@ def read(
     multigraph: bool = False,
     num_vertices: int | None = None,
     drop_zeros: bool = False,
-    device: str | None = None,
+    device: DeviceLike = None,
     vertices: _Path | None = None,
     member: str | None = None,
     comments: bool | None = None,

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from .._api.graph import Graph
 from .._devices import CPU, MAX_VERTICES, Run
 from .._primitives import csr, pairs
+from .._primitives.adjacency import Adjacency
 
 Ids = NDArray[Any]
 
@@ -35,7 +36,7 @@ class Edges(NamedTuple):
         with Run(CPU) as run:
             distinct = pairs.sorted_distinct(run, pairs.pack(run, *ends))
             stored = csr.from_edges(run, self.n, pairs.split(run, distinct))
-        return Graph._wrap(CPU, csr.Adjacency(stored), directed=True)
+        return Graph._wrap(CPU, Adjacency.of_rows(stored), directed=True)
 
 
 Shape = Callable[[int, Generator], Edges]

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._devices import CPU
-from .._devices.arrays import as_array, is_on_gpu, move
+from .._devices.arrays import as_array, is_on_gpu, is_tensor, move
 from .._lazy import pa
 from .._messages import InputError
 from .arrow import Values, decoded, is_arrow, is_struct, type_of
@@ -101,6 +101,8 @@ def _converted(values: Any) -> Values:
     dtype = getattr(values, "dtype", np.dtype(object))
     if is_on_gpu(values):
         return as_array(values)
+    if is_tensor(values) or (isinstance(values, np.ndarray) and dtype.name == "bfloat16"):
+        return _converted(as_array(values))
     if not isinstance(dtype, np.dtype):
         if hasattr(values, "__dlpack__"):
             return _converted(as_array(values))

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from .._formats.loading import check_options_apply, read_graph_file
-from .._formats.writers.graph import own_ids
 from .._ids.names import EncodedColumn, NamedEdges, encode_named_edges
 from .._messages import errors_naming
 from .._sources.memory import check_vertex_count
@@ -42,7 +41,7 @@ def _of_graph_file(team: Team, file: GraphFile, options: ReadOptions) -> OwnEdge
         "dst": graph.indices[own],
         "vertices": _own(team, graph.num_vertices),
     }
-    named = {label: own_ids(graph, vertices) for label, vertices in positions.items()}
+    named = {label: graph.names_of(vertices) for label, vertices in positions.items()}
     return OwnEdges(encode_named_edges(named, options.note, team.gather_objects), graph.directed)
 
 

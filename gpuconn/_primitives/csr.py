@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._devices import Array, Csr, RankedSet, Run
-from . import pairs
+from . import bitmaps
 
 
 def count_vertices(run: Run, *id_lists: Array) -> int:
@@ -48,40 +48,11 @@ def symmetrise(run: Run, graph: Csr) -> Csr:
 
 
 def induced(run: Run, graph: Csr, kept: RankedSet, count: int) -> Csr:
-    """The subgraph on `count` kept vertices, which are numbered by their ranks."""
-    edges = pairs.gather(run, "collect_induced", graph.work, 0, graph, kept)
-    return from_edges(run, count, pairs.split(run, edges))
-
-
-class Adjacency:
-    """A validated graph's edges, with the forms derived from them so far.
-
-    `stored` may be the transpose, as it is for a CSC matrix: components do not depend on which.
-    Two threads may both derive a form. Each gets a whole one, and the later is kept.
-    """
-
-    def __init__(self, stored: Csr, is_transposed: bool = False) -> None:
-        self.stored = stored
-        self.is_transposed = is_transposed
-        self.known_reverse: Csr | None = None
-        self._symmetric: Csr | None = None
-
-    def reverse(self, run: Run) -> Csr:
-        """The transpose of `stored`."""
-        if self.known_reverse is None:
-            self.known_reverse = _finished(run, transpose(run, self.stored))
-        return self.known_reverse
-
-    def symmetric(self, run: Run) -> Csr:
-        if self._symmetric is None:
-            self._symmetric = _finished(run, symmetrise(run, self.stored))
-        return self._symmetric
-
-    def out_edges(self, run: Run) -> Csr:
-        return self.reverse(run) if self.is_transposed else self.stored
-
-
-def _finished(run: Run, graph: Csr) -> Csr:
-    """Wait for the graph to be built, so that a thread on another stream may use it."""
-    run.read(graph.offsets[-1:])
-    return graph
+    """The subgraph on `count` kept vertices, numbered by their ranks. Entries keep their order."""
+    bits = bitmaps.empty_bitmap(run, graph.m + 1)  # The end of the last row needs a rank too.
+    run.launch("mark_induced_entries", graph.work, graph, kept, bits)
+    entries = bitmaps.ranked(run, bits)
+    offsets, targets = run.empty(count + 1, np.int64), run.empty(bitmaps.size(run, entries))
+    work = bits.size + kept.bits.size + count + targets.size
+    run.launch("copy_induced_entries", work, graph, kept, entries, count, offsets, targets)
+    return Csr(offsets, targets, count)

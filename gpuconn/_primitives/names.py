@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from .._devices import CPU, NONE, Array, Device, Run
-from .._devices.arrays import move
+from .._devices.arrays import as_array, device_of, is_tensor, move
+from . import labels, validate
 
 
 def placed(names: Array, device: Device) -> Array:
@@ -18,11 +19,29 @@ def select(run: Run, names: Array, ids: Array) -> Array:
     return names[run.fetch(ids) if isinstance(names, np.ndarray) else ids]
 
 
-def of_labels(labels: Sequence[object]) -> Array:
+def names_at(names: Array, count: int, positions: Any) -> Array:
+    """Integers on the device of `positions`, and other names on the host, in the same shape."""
+    given = as_array(positions)
+    home = device_of(given)
+    with Run(home) as run:
+        flat = validate.integer_vector(given.reshape(-1), "positions")
+        (ids,) = validate.checked_ids(run, count, positions=flat)
+    if names is None:
+        return given if given.size else ids.reshape(given.shape)
+    with Run(device_of(names)) as run:
+        ids = move(ids, run.device)
+        if names.dtype in (np.int32, np.int64) and names.flags.c_contiguous:
+            found = labels.gather(run, ids, names)
+        else:
+            found = names[ids]
+    return placed(found, home).reshape(given.shape)
+
+
+def of_labels(given: Sequence[object]) -> Array:
     """Integers if they all are such, and otherwise as they are."""
-    if all(type(label) is int and abs(label) < 2**63 for label in labels):
-        return np.array(labels, np.int64)
-    return np.fromiter(labels, object, len(labels))
+    if all(type(label) is int and abs(label) < 2**63 for label in given):
+        return np.array(given, np.int64)
+    return np.fromiter(given, object, len(given))
 
 
 class NameIndex:
@@ -59,6 +78,8 @@ class NameIndex:
         return np.where((self._names[found] == keys) & np.array(fits, bool), found, NONE)
 
     def positions_of(self, names: Any) -> Array:
+        if is_tensor(names):
+            names = move(as_array(names), CPU)
         if (
             isinstance(names, str | bytes)
             or not isinstance(names, Iterable)

@@ -24,19 +24,22 @@ def no_giant(run: Run) -> tuple[None, Summary]:
     return None, Summary(run.empty(0, np.uint32), 0, 0)
 
 
-def giant(run: Run, graph: Csr, parent: Array) -> tuple[Array, Summary]:
-    """Compresses the sets. If most edges lead to one, gives its bitmap and summarises the rest."""
+def giant_bitmap(run: Run, ends: Array, parent: Array) -> Array:
+    """Compresses the sets. If most of the edges' `ends` lie in one, gives it, and else None."""
     compress(run, parent)
-    if graph.m < _MIN_GIANT_EDGES:
-        return no_giant(run)
-    winner, stride = run.counters(), graph.m // _SAMPLED_ROOTS
-    run.launch(
-        "sample_frequent_root", _SAMPLED_ROOTS, graph, parent, _SAMPLED_ROOTS, stride, winner
-    )
+    if ends.size < _MIN_GIANT_EDGES:
+        return None
+    winner, stride = run.counters(), ends.size // _SAMPLED_ROOTS
+    run.launch("sample_frequent_root", _SAMPLED_ROOTS, ends, parent, _SAMPLED_ROOTS, stride, winner)
     votes, root = divmod(run.read_one(winner), 1 << 32)
-    if votes < _MIN_GIANT_SAMPLES:
+    return bitmaps.where_equal(run, parent, root).bits if votes >= _MIN_GIANT_SAMPLES else None
+
+
+def giant(run: Run, graph: Csr, parent: Array) -> tuple[Array, Summary]:
+    """As `giant_bitmap`, with a summary of the other vertices."""
+    if (members := giant_bitmap(run, graph.targets, parent)) is None:
         return no_giant(run)
-    members, outside = bitmaps.where_equal(run, parent, root).bits, bitmaps.summary(run, graph.n)
+    outside = bitmaps.summary(run, graph.n)
     run.launch("summarise_complement", members.size, members, graph.n, outside)
     return members, outside
 

@@ -4,17 +4,18 @@ import operator
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from .._devices import CPU, MAX_VERTICES, Array, Csr, Run
 from .._devices.arrays import as_array, device_of, move
 
 
-def whole_number(value: Any, name: str, most: int | None = None) -> int:
+def whole_number(value: Any, name: str, most: int | None = None, least: int = 0) -> int:
     if isinstance(value, bool) or not hasattr(value, "__index__"):
         raise TypeError(f"{name} must be an integer, not {value!r}")
     number = operator.index(value)
-    if number < 0 or (most is not None and number > most):
-        allowed = "0 or more" if most is None else f"from 0 to {most:,}"
+    if number < least or (most is not None and number > most):
+        allowed = f"{least} or more" if most is None else f"from {least} to {most:,}"
         raise ValueError(f"{name} must be {allowed}, not {number:,}")
     return number
 
@@ -42,6 +43,23 @@ def integer_vector(value: Any, name: str) -> Array:
     )
 
 
+def real_vector(value: Any, name: str, count: int, plural: str) -> Array:
+    """`value` as an array of one number for each of `count` things, on the device where it lies."""
+    if hasattr(value, "mask") and np.ma.is_masked(value):
+        raise ValueError(f"{name}[{int(np.argmax(value.mask))}] is masked")
+    try:
+        array = as_array(value)
+    except ValueError as error:
+        raise ValueError(f"{name} must be a vector of numbers: {error}") from error
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
+    if array.ndim != 1:
+        raise ValueError(f"{name} must be one-dimensional, but its shape is {array.shape}")
+    if array.size != count:
+        raise ValueError(f"{name} has {array.size:,} values, and there are {count:,} {plural}")
+    return array
+
+
 def same_length(sources: Any, targets: Any) -> None:
     if len(sources) != len(targets):
         raise ValueError(
@@ -49,13 +67,14 @@ def same_length(sources: Any, targets: Any) -> None:
         )
 
 
-def as_dtype(run: Run, array: Array, dtype: type[np.integer[Any]]) -> Array:
+def as_dtype(run: Run, array: Array, dtype: DTypeLike) -> Array:
     """The array as a kernel can read it, copied only if it must be."""
     flags = array.flags
     if flags.c_contiguous and getattr(flags, "aligned", True):
         if array.dtype == dtype:
             return array
-        if array.size > run.device.min_parallel_items and array.dtype == np.int32:
+        is_widening = array.dtype == np.int32 and np.dtype(dtype) == np.int64
+        if is_widening and array.size > run.device.min_parallel_items:
             wide = run.empty(array.size, dtype)
             run.launch("widen_ids", array.size, array, array.size, wide)
             return wide

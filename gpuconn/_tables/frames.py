@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._devices.arrays import as_array, common_device, is_on_gpu
+from .._devices.arrays import as_array, common_device, is_on_gpu, is_tensor
 from .._ids.arrow import Values, ValueType, struct_of_tuples, type_of
 from .._ids.cells import Origin, as_values, first_value, is_instance, numbered_cells
 from .._lazy import pa
@@ -29,9 +29,9 @@ class ColumnTable(Table):
     ) -> None:
         self.name, self.width, self.library, self.origin = name, len(columns), library, origin
         self.names = None if names is None else list(map(str, names))
-        self._given = list(columns)
+        self._given = [as_array(one) if is_tensor(one) else one for one in columns]
         self._converted: dict[tuple[int, bool], Values] = {}
-        for k, values in enumerate(columns):
+        for k, values in enumerate(self._given):
             if (
                 isinstance(values, str | bytes)
                 or getattr(values, "ndim", 1) == 0
@@ -40,9 +40,9 @@ class ColumnTable(Table):
                 raise TypeError(
                     f"{name}: {self.label(k)!r} must be a column, not {type(values).__name__}"
                 )
-        if on_gpu := {self.label(k): as_array(v) for k, v in enumerate(columns) if is_on_gpu(v)}:
+        if on_gpu := {self.label(k): v for k, v in enumerate(self._given) if is_on_gpu(v)}:
             self.input_device = common_device(**on_gpu)
-        self.rows = len(self._column(0) if on_gpu else columns[0]) if self.width else 0
+        self.rows = len(self._given[0]) if self.width else 0
 
     def holds_tuples(self, column: int) -> bool:
         values = self._given[column]

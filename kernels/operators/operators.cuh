@@ -3,10 +3,14 @@
 //
 //   for_each_index(count, body[, hint])
 //       body(i) for each i below count
+//   for_each_index_where(count, test, body[, hint])
+//       body(i) for each i that passed test(i) a little earlier
 //   find_first(count, result, test)
 //       raises *result to count - i for the first i that passes
 //   filter(count, queue, rule[, hint])
 //       queues rule(i) for each i below count, unless that is NONE
+//   filter_where(count, queue, test, rule)
+//       the same, for the few i that pass test(i)
 //   mark_each(count, set, test)
 //       fills a RankedSet, but for the running sum of its totals
 //   for_each_edge(graph, rows, visit[, hint])
@@ -29,6 +33,10 @@
 //   advance(graph, frontiers, is_async, claim)
 //       queues each `to` that claim(from, to) wins; with is_async, expands some at once instead.
 //       A long row may take two steps, so they are not levels
+//   filter_in(segments, queue, test, rule[, hint])
+//       queues rule(i) for each slot in use that passes test(i); the hint is for the test
+//   retain(segments, take, put[, hint])
+//       take(i) gives each slot's item; put(j, item) moves it down, if item.is_kept()
 //   stage(summary)
 //       a copy of a Staged argument that is cheap to read at random
 //   repeat(loop, plan, step)
@@ -38,7 +46,8 @@
 //
 // A hint is called a little ahead of the rule, with the index or the edge's target, to prefetch.
 // RepeatFilter drops some of the items that a thread has seen lately, where that is cheap.
-// SumReducer, MaxReducer and BitWriter gather results, and publish them when they go out of scope.
+// SumReducer, MaxReducer, BitWriter and RunWriter gather results, and publish them when they go out
+// of scope.
 #pragma once
 #include "operators/types.cuh"
 

@@ -74,10 +74,38 @@ struct Csr {
   DEVICE i64 degree(int v) const { return offsets[v + 1] - offsets[v]; }
 };
 
-// One of the targets from i * stride on, at random.
-DEVICE int sampled_target(const Csr& graph, i64 i, i64 stride) {
-  return graph.targets[i * stride + scale_to(hash32(u32(i)), minimum<i64>(stride, 1 << 30))];
+// Edge i leads from sources[i] to targets[i].
+struct EdgeList {
+  const int* sources;
+  const int* targets;
+  i64 m;
+};
+
+// One of the `stride` indices from i * stride on, at random.
+DEVICE i64 sampled_index(i64 i, i64 stride) {
+  return i * stride + scale_to(hash32(u32(i)), minimum<i64>(stride, 1 << 30));
 }
+
+// A list that shrinks in place. Each segment has `room` slots, and uses the first of them.
+struct Segments {
+  int* lengths;
+  i64 count;
+  i64 room;
+};
+
+// A number for each edge, and how to sort by it. See forest/order.cuh.
+struct Weights {
+  const u8* bytes;
+  i64 type;
+  i64 flip;
+};
+
+struct Ranking {
+  i64 least_key;
+  i64 shift;
+  i64 number_bits;
+  i64 is_exact;
+};
 
 // A list whose length stays on the device. `size` counts every item that is pushed, but those
 // beyond `room` are dropped: so a queue without room only counts.

@@ -21,10 +21,21 @@ extern "C" __global__ void list_sources(Csr graph, int* sources) {
   for_each_entry(graph, AllRows{}, [&](int from, i64 edge) { sources[edge] = from; });
 }
 
-// The edges within a set, by their ends' ranks in it.
-extern "C" __global__ void collect_induced(Csr graph, RankedSet kept, PairQueue edges) {
+// The entries whose ends are both kept.
+extern "C" __global__ void mark_induced_entries(Csr graph, RankedSet kept, u32* entries) {
   const auto rows = flagged_rows(graph, [&](i64 w) { return kept.bits[w]; });
-  filter_edges(graph, rows, edges, [&](int from, int to) {
-    return kept.has(to) ? make_pair(int(kept.rank(from)), int(kept.rank(to))) : NONE;
+  RunWriter marks(entries);
+  for_each_entry(graph, rows,
+                 [&](int, i64 entry) { marks.set_if(kept.has(graph.targets[entry]), entry); });
+}
+
+extern "C" __global__ void copy_induced_entries(Csr graph, RankedSet kept, RankedSet entries,
+                                                i64 kept_count, i64* offsets, int* targets) {
+  const i64 m = graph.offsets[graph.n];
+  for_each_member(kept, graph.n,
+                  [&](i64 rank, i64 v) { offsets[rank] = entries.rank(graph.offsets[v]); });
+  for_each_index(1, [&](i64) { offsets[kept_count] = entries.rank(m); });
+  for_each_member(entries, m, [&](i64 rank, i64 entry) {
+    targets[rank] = int(kept.rank(graph.targets[entry]));
   });
 }

@@ -7,7 +7,7 @@
 extern "C" __global__ void sample_pivot(Csr graph, int samples, i64 stride, i64* best) {
   MaxReducer peak(best);
   for_each_index(samples, [&](i64 i) {
-    const int v = sampled_target(graph, i, stride);
+    const int v = graph.targets[sampled_index(i, stride)];
     peak.offer(make_pair(int(minimum<i64>(graph.degree(v), 0x7fffffff)), v));
   });
 }

@@ -51,13 +51,13 @@ def test_pickles_hold_public_names_and_a_version(device):
         operations = pickletools.genops(pickle.dumps(value, 2))
         modules = {text.split()[0] for op, text, _ in operations if op.name == "GLOBAL"}
         assert {name for name in modules if name.startswith(("gpuconn", "cupy"))} == {"gpuconn"}
-        assert callable(value) or value.__getstate__()["version"] == 2
+        assert callable(value) or value.__getstate__()["version"] == 3
 
 
 def test_a_newer_version_is_refused():
     for value in objects_on("cpu").values():
-        with pytest.raises(ValueError, match=r"format version 3.*upgrade gpuconn"):
-            value.__setstate__(value.__getstate__() | {"version": 3})
+        with pytest.raises(ValueError, match=r"format version 4.*upgrade gpuconn"):
+            value.__setstate__(value.__getstate__() | {"version": 4})
 
 
 def test_caches_are_left_out():

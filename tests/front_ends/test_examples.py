@@ -65,6 +65,12 @@ def test_single_points_of_failure(capsys, monkeypatch, tmp_path):
     assert (tmp_path / "picture.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_single_linkage(capsys, monkeypatch, tmp_path):
+    monkeypatch.setattr("sys.argv", ["example", str(tmp_path / "picture.png")])
+    assert output_of("single_linkage", capsys) == "cluster sizes: [100, 200, 300]\n"
+    assert (tmp_path / "picture.png").read_bytes().startswith(b"\x89PNG")
+
+
 class NumbaWithoutDriver:
     """Runs a kernel thread by thread, on Numba's own arrays. Its launches need the real driver."""
 

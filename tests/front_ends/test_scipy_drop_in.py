@@ -19,7 +19,7 @@ from support import (
 )
 
 import gpuconn
-from gpuconn.csgraph import connected_components
+from gpuconn.csgraph import connected_components, minimum_spanning_tree
 
 
 def test_subprocess_scipys_own_tests_pass(tmp_path):
@@ -113,3 +113,40 @@ def test_complex_entries_are_edges_where_scipy_says_so(entry):
     dense = np.array([[0, entry], [0, 0]])
     expected = csgraph.connected_components(dense)[0]
     assert gpuconn.csgraph.connected_components(dense)[0] == expected
+
+
+def test_subprocess_scipys_own_spanning_tree_test_passes(tmp_path):
+    code = """if True:
+        import sys, pytest, gpuconn.csgraph, scipy.sparse.csgraph
+        scipy.sparse.csgraph.minimum_spanning_tree = gpuconn.csgraph.minimum_spanning_tree
+        from scipy.sparse.csgraph.tests import test_spanning_tree as tests
+        assert tests.minimum_spanning_tree.__module__ == "gpuconn.csgraph"
+        sys.exit(pytest.main(["-q", "-p", "no:cacheprovider", "--noconftest", tests.__file__]))"""
+    assert " passed" in python(code, cwd=tmp_path)
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        *map(_with, [np.nan, np.inf, 1e-9, -3]),
+        _with(1).astype(bool).tolist(),
+        np.ma.masked_array(_with(0.0), mask=_with(1) == 0),
+        sp.csr_matrix(([0.0, np.nan, np.inf], ([0, 1, 2], [1, 2, 1])), shape=(4, 4)),
+        sp.csc_array(([0.0, 2, np.nan], ([0, 0, 2], [1, 1, 1])), shape=(3, 3)),
+        sp.coo_array(([3, 3, 5, 1], ([0, 0, 0, 1], [1, 1, 2, 2])), shape=(3, 3)),
+        sp.random_array((60, 60), density=0.1, rng=0, format="lil"),
+        sp.csr_array((0, 0)),
+    ],
+)
+def test_spanning_trees_are_scipys(graph):
+    expected, found = csgraph.minimum_spanning_tree(graph), minimum_spanning_tree(graph)
+    assert (type(found), found.dtype, found.nnz) == (type(expected), np.float64, expected.nnz)
+    np.testing.assert_array_equal(found.toarray(), expected.toarray())
+
+
+def test_a_cupy_matrix_gives_a_cupy_tree(cupy):
+    import cupyx.scipy.sparse
+
+    graph = sp.random_array((20, 20), density=0.3, rng=0, format="csr")
+    found = minimum_spanning_tree(cupyx.scipy.sparse.csr_matrix(sp.csr_matrix(graph))).get()
+    np.testing.assert_array_equal(found.toarray(), csgraph.minimum_spanning_tree(graph).toarray())

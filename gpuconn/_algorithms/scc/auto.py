@@ -2,7 +2,7 @@
 
 from ..._devices import Array, Csr, Run
 from ..._primitives import labels
-from ..._primitives.csr import Adjacency
+from ..._primitives.adjacency import Adjacency
 from .cpu import CpuPlan
 from .gpu import GpuPlan
 

@@ -2,7 +2,7 @@
 
 from ..._devices import Run
 from ..._primitives import labels
-from ..._primitives.csr import Adjacency
+from ..._primitives.adjacency import Adjacency
 from .subgraphs import Decomposition, forward_backward
 from .trim import trim
 

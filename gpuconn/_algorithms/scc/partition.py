@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._devices import Csr, Run
-from ..._primitives.csr import Adjacency
+from ..._primitives.adjacency import Adjacency
 from ..._primitives.labels import Grouping
 from .subgraphs import Decomposition, forward_backward, split_by_sources
 

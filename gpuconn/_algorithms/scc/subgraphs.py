@@ -8,8 +8,8 @@ import random
 
 from ..._devices import MAX_VERTICES, NONE, Array, Queue, RankedSet, Run
 from ..._primitives import bitmaps, labels
+from ..._primitives.adjacency import Adjacency
 from ..._primitives.bfs import Bfs
-from ..._primitives.csr import Adjacency
 
 _GOLDEN_SECTION = 0.618  # Multiples of it spread most evenly round a circle.
 

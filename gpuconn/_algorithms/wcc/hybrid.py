@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._devices import Csr, Run
-from ..._primitives import bitmaps, csr, degrees, labels
+from ..._primitives import bitmaps, degrees, labels
+from ..._primitives.adjacency import Adjacency
 from ..._primitives.bfs import Bfs
 from .fastsv import fastsv
 
@@ -44,7 +45,7 @@ def _is_scale_free(run: Run, symmetric: Csr) -> bool:
     return power_law_distance(histogram) < _MAX_KS_DISTANCE
 
 
-def hybrid(run: Run, edges: csr.Adjacency) -> labels.Grouping:
+def hybrid(run: Run, edges: Adjacency) -> labels.Grouping:
     symmetric, n = edges.symmetric(run), edges.stored.n
     if not _is_scale_free(run, symmetric):
         return fastsv(run, edges.stored)

@@ -16,6 +16,11 @@ from ..._sources.memory import check_vertex_count
 from ..._tables.options import ReadOptions
 
 
+def _is_fresh(ids: Array) -> bool:
+    """A reader's own array can be written to. One that cannot may be a view of a mapped file."""
+    return isinstance(ids, np.ndarray) and ids.flags.writeable
+
+
 def from_positions(
     options: ReadOptions,
     sources: Array,
@@ -28,13 +33,14 @@ def from_positions(
     if base:
         sources -= base
         targets -= base
-    graph = Graph.from_edges(
+    graph = Graph._from_ends(
         sources,
         targets,
         n,
         directed and options.directed,
         options.multigraph,
-        device=options.device,
+        options.device,
+        may_borrow=_is_fresh(sources) and _is_fresh(targets),
     )
     if base:
         graph._names = move(np.arange(base, n + base, dtype=np.int32), graph._device)
@@ -143,6 +149,7 @@ def from_lists(
         back = (targets[two_way], sources[two_way])
         sources, targets = np.append(sources, back[0]), np.append(targets, back[1])
     graph = from_positions(options, sources, targets, len(names), directed=is_directed)
+    graph._drop_list()
     return with_names(graph, names)
 
 

@@ -60,7 +60,9 @@ def _matrix_graph(name: str, arrays: dict[str, Array], options: ReadOptions) -> 
         side_of(shape)
     check_shape(name, options, *shape)
     if layout in ("bsr", "dia"):
-        return from_entries(options, *_blocked_entries(layout, shape, arrays), shape)
+        graph = from_entries(options, *_blocked_entries(layout, shape, arrays), shape)
+        graph._drop_list()
+        return graph
     if layout not in ("coo", "csr", "csc"):
         raise ValueError(f"unknown sparse format {layout!r}")
     n = shape[layout == "csc"]

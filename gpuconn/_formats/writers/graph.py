@@ -8,15 +8,9 @@ from numpy.typing import ArrayLike
 
 from ..._api.graph import Graph
 from ..._devices import CPU, MAX_VERTICES, Array, Csr, Run
-from ..._devices.arrays import move
 from ..._primitives import csr, pairs
 from ..._sources.output import suffix_of, whole_file
 from .table import TABLE_SUFFIXES, Output, write_rows, write_table
-
-
-def own_ids(graph: Graph, positions: Array) -> Array:
-    """The ids by which the graph's file knows these vertices."""
-    return positions if graph.names is None else move(graph.names, CPU)[positions]
 
 
 def _write_npz(file: BinaryIO, edges: Csr) -> None:
@@ -82,7 +76,7 @@ def _write_edge_list(output: Output, graph: Graph, ends: tuple[Array, Array]) ->
     touched[ends[0]] = touched[ends[1]] = True
     if lost := touched.size - np.count_nonzero(touched):
         note(f"{path}: an edge list leaves out the {lost} vertices without edges; .npz keeps them")
-    write_table(output, {"source": own_ids(graph, ends[0]), "target": own_ids(graph, ends[1])})
+    write_table(output, {"source": graph.names_of(ends[0]), "target": graph.names_of(ends[1])})
 
 
 def write_graph(output: Output, graph: Graph) -> None:

@@ -181,6 +181,27 @@ class BitWriter {
   u32 missing_[BATCH_ITEMS];
 };
 
+// Sets bits that a thread comes to in ascending runs, with one atomic for a word.
+class RunWriter {
+ public:
+  explicit RunWriter(u32* bits) : bits_(bits) {}
+  ~RunWriter() { flush(); }
+  DEVICE void set_if(bool is_set, i64 index) {
+    if (index >> 5 != w_) flush();
+    w_ = index >> 5;
+    word_ |= u32(is_set) << (index & 31);
+  }
+
+ private:
+  DEVICE void flush() {
+    if (word_ != 0) fetch_or(bits_ + w_, std::exchange(word_, 0));
+  }
+
+  u32* bits_;
+  i64 w_ = 0;
+  u32 word_ = 0;
+};
+
 // Threads side by side would meet at each new huge page, and all clear it. But a loop with a hint
 // follows links, which mostly lead to lower indices, and gains more from finding those done. Its
 // chunks are long, because the links from the start of one lead into another that is not done yet.
@@ -200,10 +221,50 @@ DEVICE void for_each_index(i64 count, Body body, Hint hint = {}) {
   });
 }
 
+template <class Body, class Hint>
+DEVICE void for_each_slot(i64 first, i64 end, Body body, Hint& hint) {
+  constexpr i64 AHEAD = PREFETCH_ITEMS / 2;
+  for (i64 i = first; i < minimum(end, first + AHEAD); ++i) hint(i);
+  for (i64 i = first; i < end; ++i) {
+    if (i + AHEAD < end) hint(i + AHEAD);
+    body(i);
+  }
+}
+
+// A batch is tested without a branch, and then those that passed are taken together.
+template <class Test, class TestHint, class Body, class Hint>
+DEVICE void for_each_passing(i64 begin, i64 end, Test test, TestHint test_hint, Body body,
+                             Hint hint) {
+  for (i64 base = begin; base < end; base += BATCH_ITEMS) {
+    int passed[BATCH_ITEMS];
+    int held = 0;
+    const auto note = [&](i64 i) {
+      passed[held] = int(i - base);
+      held += test(i);
+    };
+    for_each_slot(base, minimum(end, base + BATCH_ITEMS), note, test_hint);
+    auto hint_passed = [&](i64 k) { hint(base + passed[k]); };
+    for_each_slot(0, held, [&](i64 k) { body(base + passed[k]); }, hint_passed);
+  }
+}
+
+template <class Test, class Body, class Hint = NoHint>
+DEVICE void for_each_index_where(i64 count, Test test, Body body, Hint hint = {}) {
+  for_each_chunk(count, INDICES_PER_CHUNK, [&](i64 begin, i64 end) {
+    for_each_passing(begin, end, test, NoHint{}, body, hint);
+  });
+}
+
 template <class List, class Rule, class Hint = NoHint>
 DEVICE void filter(i64 count, List queue, Rule rule, Hint hint = {}) {
   Appender<List> kept(queue);
   for_each_index(count, [&](i64 i) { kept.push(rule(i)); }, hint);
+}
+
+template <class List, class Test, class Rule>
+DEVICE void filter_where(i64 count, List queue, Test test, Rule rule) {
+  Appender<List> kept(queue);
+  for_each_index_where(count, test, [&](i64 i) { kept.push(rule(i)); });
 }
 
 template <class Test>
@@ -238,3 +299,29 @@ DEVICE bool in_order(i64 count, Body body) {
 }
 
 DEVICE Summary stage(Staged summary) { return summary; }
+
+template <class List, class Test, class Rule, class Hint = NoHint>
+DEVICE void filter_in(Segments segments, List queue, Test test, Rule rule, Hint hint = {}) {
+  Appender<List> kept(queue);
+  for_each_chunk_of(runtime::this_worker().threads(), segments.count, 1, [&](i64 s, i64) {
+    const i64 first = s * segments.room;
+    for_each_passing(
+        first, first + segments.lengths[s], test, hint, [&](i64 i) { kept.push(rule(i)); },
+        NoHint{});
+  });
+}
+
+template <class Take, class Put, class Hint = NoHint>
+DEVICE void retain(Segments segments, Take take, Put put, Hint hint = {}) {
+  for_each_chunk_of(runtime::this_worker().threads(), segments.count, 1, [&](i64 s, i64) {
+    const i64 first = s * segments.room;
+    i64 next = first;
+    const auto move = [&](i64 i) {
+      const auto item = take(i);
+      put(next, item);  // One that is not kept is overwritten, which spares a branch.
+      next += item.is_kept();
+    };
+    for_each_slot(first, first + segments.lengths[s], move, hint);
+    segments.lengths[s] = int(next - first);
+  });
+}

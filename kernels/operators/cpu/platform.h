@@ -42,6 +42,12 @@ DEVICE i64 fetch_add(i64* at, i64 amount) {
   return __atomic_fetch_add(at, amount, __ATOMIC_RELAXED);
 }
 DEVICE u32 fetch_or(u32* at, u32 bits) { return __atomic_fetch_or(at, bits, __ATOMIC_RELAXED); }
+DEVICE i64 fetch_min(i64* at, i64 value) {
+  for (;;) {
+    const i64 seen = load(at);
+    if (seen <= value || compare_and_swap(at, seen, value) == seen) return seen;
+  }
+}
 
 template <class T>
 DEVICE bool atomic_min(T* at, T value) {

@@ -199,10 +199,28 @@ class BitWriter {
   u32* bits_;
 };
 
+class RunWriter {
+ public:
+  DEVICE explicit RunWriter(u32* bits) : bits_(bits) {}
+  DEVICE void set_if(bool is_set, i64 index) {
+    if (is_set) fetch_or(bits_ + (index >> 5), bit_of(index));
+  }
+
+ private:
+  u32* bits_;
+};
+
 template <class Body, class Hint = NoHint>
 DEVICE void for_each_index(i64 count, Body body, Hint = {}) {
 #pragma unroll 1
   for (i64 i = first_index(); i < count; i += grid_size()) body(i);
+}
+
+template <class Test, class Body, class Hint = NoHint>
+DEVICE void for_each_index_where(i64 count, Test test, Body body, Hint = {}) {
+  for_each_index(count, [&](i64 i) {
+    if (test(i)) body(i);
+  });
 }
 
 template <class List, class Rule, class Hint = NoHint>
@@ -212,6 +230,11 @@ DEVICE void filter(i64 count, List queue, Rule rule, Hint = {}) {
   for (i64 i = first_index(); i - lane() < count; i += grid_size()) {
     kept.push(i < count ? i64(rule(i)) : NONE);
   }
+}
+
+template <class List, class Test, class Rule>
+DEVICE void filter_where(i64 count, List queue, Test test, Rule rule) {
+  filter(count, queue, [&](i64 i) { return test(i) ? i64(rule(i)) : NONE; });
 }
 
 template <class Test>
@@ -237,4 +260,39 @@ DEVICE void counting_scatter(const int* keys, i64 count, i64* cursors, Place pla
     const int key = keys[i];
     place(i, take_slot(cursors + key, __match_any_sync(__activemask(), key)));
   });
+}
+
+// A warp takes a segment.
+template <class List, class Test, class Rule, class Hint = NoHint>
+DEVICE void filter_in(Segments segments, List queue, Test test, Rule rule, Hint = {}) {
+  Appender<List> kept(queue);
+#pragma unroll 1
+  for (i64 s = warp_index(); s < segments.count; s += warp_count()) {
+    const int length = segments.lengths[s];
+#pragma unroll 1
+    for (int k = lane(); k - lane() < length; k += WARP) {
+      const i64 i = s * segments.room + k;
+      kept.push(k < length && test(i) ? i64(rule(i)) : NONE);
+    }
+  }
+}
+
+template <class Take, class Put, class Hint = NoHint>
+DEVICE void retain(Segments segments, Take take, Put put, Hint = {}) {
+#pragma unroll 1
+  for (i64 s = warp_index(); s < segments.count; s += warp_count()) {
+    const int length = segments.lengths[s];
+    int kept = 0;
+#pragma unroll 1
+    for (int k = lane(); k - lane() < length; k += WARP) {
+      decltype(take(0)) item{};
+      if (k < length) item = take(s * segments.room + k);
+      const bool is_kept = k < length && item.is_kept();
+      __syncwarp();  // Every lane has read its slot before any is overwritten.
+      const u32 keepers = __ballot_sync(ALL_LANES, is_kept);
+      if (is_kept) put(s * segments.room + kept + count_bits(keepers & lanes_below()), item);
+      kept += count_bits(keepers);
+    }
+    if (lane() == 0 && length != 0) segments.lengths[s] = kept;
+  }
 }

@@ -30,6 +30,7 @@ DEVICE i64 fetch_add(i64* at, i64 amount) {
   return atomicAdd(reinterpret_cast<u64*>(at), u64(amount));
 }
 DEVICE u32 fetch_or(u32* at, u32 bits) { return atomicOr(at, bits); }
+DEVICE i64 fetch_min(i64* at, i64 value) { return atomicMin(at, value); }
 
 // Both say whether they changed the word. The plain load spares most calls the atomic.
 template <class T>

@@ -1,0 +1,1 @@
+"""The minimum spanning forest, and what is read from it."""
