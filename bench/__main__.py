@@ -14,6 +14,7 @@ from . import (
     counts,
     dependencies,
     figures,
+    forests,
     linkage,
     ranks,
     reading,
@@ -30,6 +31,7 @@ _NOT_A_GRAPH = re.compile(r"\.|(credits|expected|readme|licen[cs]e)\b", re.IGNOR
 SUITES = {
     "real": real.run,
     "dependencies": dependencies.run,
+    "forests": forests.run,
     "speed": speed.run,
     "hard": speed.run_hard,
     "queries": speed.run_queries,

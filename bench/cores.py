@@ -27,7 +27,7 @@ from .speed import OURS
 from .threads import peak_and_time
 from .timing import Call, real_matrices, require_equal
 
-_THREADS = 32
+THREADS = 32
 _EDGES_PER_N = 30
 _LAUNCH_NANOSECONDS = 10_000
 _LEAST_GAIN, _MEAN_GAIN = 3, 7
@@ -58,6 +58,10 @@ def enlarged(matrix: Any, copies: int) -> Any:
     indptr = np.append(0, np.tile(np.diff(matrix.indptr), copies).cumsum()).astype(np.int32)
     parts = np.ones(indices.size, bool), indices.ravel(), indptr
     return scipy.sparse.csr_array(parts, shape=(copies * n,) * 2).sorted_indices()
+
+
+def enlarged_for(matrix: Any, settings: Settings) -> Any:
+    return enlarged(matrix, max(1, round(_EDGES_PER_N * settings.n / matrix.nnz)))
 
 
 def _cost_once(call: Call) -> Cost:
@@ -92,14 +96,14 @@ def _peak_bytes(matrix: Any, settings: Settings) -> float:
     np.savez(
         path := settings.scratch / "enlarged.npz", indptr=matrix.indptr, indices=matrix.indices
     )
-    return peak_and_time(_THREADS, "strong", path, 1)[0] * 2**20
+    return peak_and_time(THREADS, "strong", path, 1)[0] * 2**20
 
 
 def _row(problem: str, matrix: Any, settings: Settings) -> Row:
     repeats = min(settings.repeats, 3)
     call = partial(OURS[problem], matrix)
-    (expected, one), (found, many) = (cost(call, threads, repeats) for threads in (1, _THREADS))
-    require_equal(found, expected, f"{problem} on {_THREADS} threads")
+    (expected, one), (found, many) = (cost(call, threads, repeats) for threads in (1, THREADS))
+    require_equal(found, expected, f"{problem} on {THREADS} threads")
     gain, row = one.processor / many.modelled, {"problem": problem, "one thread ms": one.processor}
     row |= {"modelled ms": many.modelled, "serial share": many.serial / many.modelled}
     row |= {"modelled gain": gain}
@@ -133,7 +137,7 @@ def run(settings: Settings) -> list[Row]:
     rows = []
     for name, published in real_matrices(settings):
         print(f"  {name}", file=sys.stderr, flush=True)
-        large = enlarged(published, max(1, round(_EDGES_PER_N * settings.n / published.nnz)))
+        large = enlarged_for(published, settings)
         for order, matrix in (("published", large), ("shuffled", shuffled(large))):
             for problem in ("strong", "ordered", "weak", "points"):
                 rows.append({"graph": name, "order": order} | _row(problem, matrix, settings))

@@ -27,7 +27,16 @@ from .estimate import ranked_kernels
 from .hard_shapes import HARD
 from .report import Row, Settings, target
 from .scale import allowed_bytes_a_vertex
-from .timing import Call, as_matrix, in_turn, once, read_matrix, shape_graph, undirected
+from .timing import (
+    Call,
+    as_matrix,
+    in_turn,
+    once,
+    read_matrix,
+    shape_graph,
+    undirected,
+    weighted_triangle,
+)
 
 _SIMULATOR = Path(__file__).resolve().parents[1] / "tests" / "simulator"
 BUDGETS = {
@@ -35,6 +44,7 @@ BUDGETS = {
     "strong": {"launches": 150, "host reads": 50, "span": 40_000},
     "weak": {"launches": 24, "host reads": 4, "span": 5_000},
     "blocks": {"launches": 200, "host reads": 40, "span": 20_000},
+    "forest": {"launches": 40, "host reads": 10},
 }
 _SORTED = ", sorted by degree"
 _MAX_SPAN = {"strong": 10_000, "weak": 2_000, "blocks": 6_000}  # On kron and on real graphs.
@@ -76,12 +86,15 @@ def count_work(problem: str, matrix: Any) -> Row:
     solve: Any = {
         "strong": gpuconn.strongly_connected_components,
         "blocks": gpuconn.biconnected_components,
+        "forest": gpuconn.spanning_forest,
     }.get(problem, gpuconn.connected_components)
+    answer = "edges" if problem == "forest" else "labels"
+    weights = [cupy.asarray(matrix.data)] if problem == "forest" else []
     n, arrays = matrix.shape[0], (cupy.asarray(matrix.indptr), cupy.asarray(matrix.indices))
     built = gpuconn.Graph.from_csr(*arrays) if problem == "weak, symmetric" else None
     with cupy.simulator.count() as counts:
-        result = solve(built or gpuconn.Graph.from_csr(*arrays))
-    if not np.array_equal(result.labels.get(), solve(matrix).labels):
+        result = solve(built or gpuconn.Graph.from_csr(*arrays), *weights)
+    if not np.array_equal(getattr(result, answer).get(), getattr(solve(matrix), answer)):
         raise AssertionError(f"the two devices disagree on {problem}")
     return {
         "traffic": 32 * counts.sectors / (4 * matrix.nnz + 8 * n),
@@ -102,6 +115,8 @@ def _limits(name: str, problem: str, is_shape: bool) -> dict[str, float]:
     limits: dict[str, float] = {**BUDGETS.get(budget_name(problem, name), {})} if is_shape else {}
     if problem == "strong" and not is_shape:
         limits |= BUDGETS["wide strong"]
+    if problem == "forest":
+        limits |= BUDGETS["forest"]
     if problem in _MAX_SPAN and (not is_shape or name.startswith("kron")):
         limits["span"] = _MAX_SPAN[problem]
     if name not in HARD:
@@ -119,12 +134,14 @@ def _count_graph(source: str, n: int) -> list[Row]:
     else:
         name, matrix = read_matrix(Path(source))
     rows = []
-    for problem in ("strong", "weak", "blocks", "weak, symmetric"):
+    for problem in ("strong", "weak", "blocks", "weak, symmetric", "forest"):
         if problem.endswith("symmetric") and name not in _MAX_TRAFFIC[problem]:
             continue
-        work = count_work(problem, undirected(matrix) if "symmetric" in problem else matrix)
+        prepare = {"weak, symmetric": undirected, "forest": weighted_triangle}.get(problem)
+        given = matrix if prepare is None else prepare(matrix)
+        work = count_work(problem, given)
         limits = _limits(name, problem, is_shape)
-        limits["bytes a vertex"] = allowed_bytes_a_vertex(problem.partition(",")[0], name, matrix)
+        limits["bytes a vertex"] = allowed_bytes_a_vertex(problem.partition(",")[0], name, given)
         goal = {
             "target": ", ".join(f"{key} ≤ {limit:,}" for key, limit in limits.items()),
             "met": all(work[key] <= limit for key, limit in limits.items()),

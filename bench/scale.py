@@ -17,10 +17,24 @@ from gpuconn._formats.shapes import WIDE
 
 from .report import Row, Settings, target
 from .speed import OURS
-from .timing import as_matrix, matrices, once, require_equal, shape_graph, undirected
+from .timing import (
+    as_matrix,
+    matrices,
+    once,
+    require_equal,
+    shape_graph,
+    undirected,
+    weighted_triangle,
+)
 
 # Bytes a vertex and bytes an edge, beyond the input.
-_ALLOWED = {"weak": (24, 0), "strong": (96, 16), "points": (96, 12), "blocks": (96, 12)}
+_ALLOWED = {
+    "weak": (24, 0),
+    "strong": (96, 16),
+    "points": (96, 12),
+    "blocks": (96, 12),
+    "forest": (48, 40),
+}
 _ALLOWED_WITH_GIANT = (64, 1)
 _GROWTH_REPEATS = 5
 
@@ -47,9 +61,10 @@ def run_memory(settings: Settings) -> list[Row]:
     """Each call has a new process, whose heap holds no freed memory to hide in."""
     rows = []
     for name, matrix in matrices(settings):
-        for problem in ("weak", "strong", "points"):
-            given = undirected(matrix) if problem == "points" else matrix
-            for part in ("indptr", "indices"):
+        for problem in ("weak", "strong", "points", "forest"):
+            prepare = {"points": undirected, "forest": weighted_triangle}.get(problem)
+            given = matrix if prepare is None else prepare(matrix)
+            for part in ("indptr", "indices", "data"):
                 np.save(settings.scratch / part, getattr(given, part))
             peak = int(
                 subprocess.check_output([sys.executable, "-m", __name__, problem, settings.scratch])
@@ -117,7 +132,8 @@ def run_huge(settings: Settings) -> list[Row]:
 
 
 if __name__ == "__main__":
-    solve = OURS[sys.argv[1]]
-    arrays = [np.load(Path(sys.argv[2], f"{part}.npy")) for part in ("indptr", "indices")]
+    parts = ("indptr", "indices", "data")
+    *arrays, weights = (np.load(Path(sys.argv[2], f"{part}.npy")) for part in parts)
+    solve = OURS.get(sys.argv[1]) or (lambda g: gpuconn.spanning_forest(g, weights[: g.num_edges]))
     solve(gpuconn.Graph.from_edges([0], [1]))
     print(peak_growth(lambda: solve(gpuconn.Graph.from_csr(*arrays))))

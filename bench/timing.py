@@ -50,6 +50,13 @@ def undirected(matrix: Any) -> Any:
     return scipy.sparse.csr_array(matrix + matrix.T)
 
 
+def weighted_triangle(matrix: Any) -> Any:
+    """Each undirected edge once, with a random float64 weight."""
+    upper = scipy.sparse.triu(undirected(matrix), 1, "csr")
+    weights = np.random.default_rng(1).random(upper.nnz)
+    return scipy.sparse.csr_array((weights, upper.indices, upper.indptr), shape=upper.shape)
+
+
 def shape_graph(shape: str, n: int) -> gpuconn.Graph:
     return (SHAPES | HARD)[shape](n, np.random.default_rng(1)).graph()
 
