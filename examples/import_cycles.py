@@ -41,7 +41,7 @@ def print_cycles(package: Path) -> None:
     )
     cycles = gpuconn.find_cycles(graph)
     for cycle in cycles:
-        print(" -> ".join(graph.names[[*cycle, cycle[0]]]))
+        print(" -> ".join(graph.names_of([*cycle, cycle[0]])))
     print(f"modules: {len(modules)}, cycles: {len(cycles)}")
 
 

@@ -10,13 +10,13 @@ from matplotlib.figure import Figure
 import gpuconn
 
 graph = gpuconn.read(Path(__file__).with_name("flights.csv"))
-airports = graph.names[gpuconn.articulation_points(graph)].tolist()
-routes = graph.names[gpuconn.bridges(graph)].tolist()
+airports = graph.names_of(gpuconn.articulation_points(graph)).tolist()
+routes = graph.names_of(gpuconn.bridges(graph)).tolist()
 print("airports:", airports)
 print("routes:", routes)
 
 # NetworkX only draws.
-picture = nx.Graph(graph.names[gpuconn.biconnected_components(graph).edges].tolist())
+picture = nx.Graph(graph.names_of(gpuconn.biconnected_components(graph).edges).tolist())
 places = nx.spring_layout(picture, seed=3, k=0.5, iterations=500)
 figure = Figure(figsize=(8, 6), layout="constrained")
 axes = figure.subplots()
