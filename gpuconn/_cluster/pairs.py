@@ -11,6 +11,7 @@ from .._devices import Progress
 from .._devices.arrays import move
 from .._ids.arrow import Values
 from .._ids.cells import Origin
+from .._primitives.thresholds import Threshold
 from .._tables.column_names import score_flag
 from .._tables.ends import Ends, IdColumns, choose_ends
 from .._tables.inputs import open_records, open_table
@@ -18,7 +19,6 @@ from .._tables.options import ColumnName, ColumnNames, ReadOptions
 from .._tables.table import Table, count_rows
 from .builder import ClusterBuilder, Clusters, Links, StartBuilder, build
 from .previous import Previous, open_previous
-from .._primitives.thresholds import Threshold
 from .scores import Criterion, scores_of, thresholds_of
 
 

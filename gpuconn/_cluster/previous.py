@@ -14,6 +14,7 @@ from .._ids.arrow import ValueType, family_of, is_arrow
 from .._ids.cells import Cells, Origin
 from .._lazy import pa
 from .._messages import InputError, Note, list_for_message, quote_for_message
+from .._primitives.thresholds import Threshold
 from .._tables.ends import IdColumns
 from .._tables.formula_guard import unguard
 from .._tables.inputs import open_table
@@ -21,7 +22,6 @@ from .._tables.options import ReadOptions
 from .._tables.streams import PreloadedTable
 from .._tables.table import Batch, Scan, Table
 from .builder import ClusterBuilder, Links
-from .._primitives.thresholds import Threshold
 
 
 class _AsItWas(Table):
