@@ -34,6 +34,7 @@ bench: .venv/extra-test .venv/extra-bench .venv/built
 	GPUCONN_THREADS=$${GPUCONN_THREADS:-2} $(BIN)/python -m bench $(GRAPHS:%=--graphs %) $(ARGS)
 
 sanitize: .venv/extra-test
+	$(BIN)/python tests/builds/barrier.py
 	tests/builds/sanitize.sh address,undefined
 	tests/builds/sanitize.sh thread
 

@@ -68,3 +68,13 @@ def command(capfd, monkeypatch, tmp_path):
         return subprocess.CompletedProcess(arguments, _cli._run(), *capfd.readouterr())
 
     return call
+
+
+@pytest.fixture
+def fresh_gpu(simulator, monkeypatch):
+    """The simulated driver, with no GPU opened yet."""
+    from cuda_simulator import driver
+
+    monkeypatch.setattr("gpuconn._devices.choice._opened", {})
+    yield driver
+    driver.failures.clear()

@@ -74,7 +74,9 @@ def _view_of(value: Any) -> Array:
     gpu_count()
     cupy = load_cupy()
     if _offers_dlpack_on_gpu(value):
-        return cupy.from_dlpack(value)
+        # CuPy goes back to the current GPU afterwards, which would make a context there.
+        with gpu(value.__dlpack_device__()[1]).activate():
+            return cupy.from_dlpack(value)
     # cupy.asarray copies to the current GPU, so first make that the one which owns the memory.
     pointer = value.__cuda_array_interface__["data"][0]
     owner = cupy.cuda.runtime.pointerGetAttributes(pointer).device if pointer else None

@@ -125,6 +125,10 @@ class Device(ABC):
         """How many can run at once."""
         return self.resident_threads
 
+    def out_of_memory(self, detail: str) -> MemoryError:
+        advice = "; device='cpu' or 'auto' uses main memory" if self.is_gpu else ""
+        return MemoryError(f"out of memory on {self.name}: {detail}{advice}")
+
     @abstractmethod
     def activate(self) -> AbstractContextManager[Any]:
         """Make this the current device. All the calls below need that."""

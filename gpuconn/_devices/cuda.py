@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -20,15 +20,21 @@ from .driver import check_nvrtc, load_cupy
 from .signatures import Kernel, kernel
 from .threads import thread_count
 
+T = TypeVar("T")
+
 # By the major version of NVRTC.
 OLDEST_ARCHITECTURE = {12: 70, 13: 75}  # The kernels need the warp primitives of Volta.
 _UPLOAD_PIECE_BYTES = 8 << 20
 _MIN_SCAN_SEGMENT_ITEMS = 256
 _WARP = 32
-_LOOP_BUDGET = 1 << 31  # Items that a loop takes between two reports of progress.
+# Items that a launch of a loop may take. A desktop's watchdog stops a kernel after two seconds.
+_LOOP_BUDGET_PER_MULTIPROCESSOR = 1 << 24
+_MIN_STAGING_BYTES = 8192  # A block's queue buffers, which may lie over its staged summary.
 _LOOP_ITEMS_PER_BLOCK = 4 * BLOCK_THREADS  # A block with fewer would mostly wait at barriers.
 _LOOP_WORK_PER_BLOCK = 16 * BLOCK_THREADS  # A tile for each warp.
 _STEPS_PER_READ = 4  # Without a cooperative launch.
+_OUT_OF_MEMORY = 2  # The status, for both the driver and the runtime.
+_COOPERATION_REFUSED = (720, 801)  # The grid is too large, or this setup does not support it.
 _used: set[int] = set()  # The GPUs that have been made current here.
 
 
@@ -40,7 +46,9 @@ class _Function(NamedTuple):
     structs: tuple[tuple[slice, np.dtype[Any]], ...]  # Their slots, from last to first.
 
     def staged_bytes(self, arguments: tuple[Any, ...]) -> int:
-        return 0 if self.staged is None else 4 * arguments[self.staged].words
+        if self.staged is None:
+            return 0
+        return max(_MIN_STAGING_BYTES, 4 * int(arguments[self.staged].words))
 
 
 class CudaDevice(Device):
@@ -92,6 +100,23 @@ class CudaDevice(Device):
                 if goes_back:
                     cuda.runtime.setDevice(earlier)
 
+    def _needing_memory(self, purpose: str, call: Callable[..., T], *arguments: Any) -> T:
+        """CuPy frees its pools and tries again only for arrays. This does so for any other call."""
+        errors = (self.xp.cuda.driver.CUDADriverError, self.xp.cuda.runtime.CUDARuntimeError)
+        try:
+            return call(*arguments)
+        except errors as error:
+            if error.status != _OUT_OF_MEMORY:
+                raise
+        self.xp.get_default_memory_pool().free_all_blocks()
+        self.xp.get_default_pinned_memory_pool().free_all_blocks()
+        try:
+            return call(*arguments)
+        except errors as error:
+            if error.status != _OUT_OF_MEMORY:
+                raise
+            raise self.out_of_memory(f"there is no room to {purpose}") from error
+
     def _unloaded(self, units: Iterable[Unit]) -> list[Unit]:
         return [unit for unit in units if not self._modules.keys() >= set(unit)]
 
@@ -107,7 +132,7 @@ class CudaDevice(Device):
                     missing, pool.map(self._compiler.image, missing), strict=True
                 ):
                     module = self.xp.cuda.Module()
-                    module.load(image)
+                    self._needing_memory("load the kernels", module.load, image)
                     self._modules = dict.fromkeys(unit, module) | self._modules
 
     @property
@@ -128,14 +153,21 @@ class CudaDevice(Device):
         shared = function.staged_bytes((words, *arguments))
         team = min(function.max_blocks(shared), work // _LOOP_WORK_PER_BLOCK + 1)
 
+        budget = _LOOP_BUDGET_PER_MULTIPROCESSOR * self.multiprocessors
+
         def values(mode: int) -> tuple[Any, ...]:
-            loop = Loop(words, mode, signals, _LOOP_BUDGET, _LOOP_ITEMS_PER_BLOCK, team)
+            loop = Loop(words, mode, signals, budget, _LOOP_ITEMS_PER_BLOCK, team)
             return self._pack(kernel, function, (loop, *arguments))
 
         block = (BLOCK_THREADS,)
         if self.loops_on_device:
-            function.call((team,), block, values(WHOLE), shared, enable_cooperative_groups=True)
-            return 1
+            try:
+                function.call((team,), block, values(WHOLE), shared, enable_cooperative_groups=True)
+                return 1
+            except self.xp.cuda.driver.CUDADriverError as error:
+                if error.status not in _COOPERATION_REFUSED:
+                    raise
+                self.can_cooperate = False  # Nothing ran, and both modes keep the same state.
         for blocks, packed in [(1, values(PLAN_ONLY)), (team, values(STEP_ONLY))] * _STEPS_PER_READ:
             function.call((blocks,), block, packed, shared)
         return 2 * _STEPS_PER_READ
@@ -180,7 +212,8 @@ class CudaDevice(Device):
         try:
             for start in range(0, array.size, step):
                 if len(sent) < 2:
-                    pinned = cuda.alloc_pinned_memory(step * dtype.itemsize)
+                    size = step * dtype.itemsize
+                    pinned = self._needing_memory("pin a buffer", cuda.alloc_pinned_memory, size)
                 else:
                     pinned, done = sent.pop(0)
                     done.synchronize()
@@ -206,7 +239,8 @@ class CudaDevice(Device):
 
     def _load(self, kernel: Kernel) -> _Function:
         self.prepare([(kernel.file,)])
-        call = self._modules[kernel.file].get_function(kernel.name)
+        get_function = self._modules[kernel.file].get_function
+        call = self._needing_memory("load the kernels", get_function, kernel.name)
         occupancy = self.xp.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor
 
         @functools.cache

@@ -47,9 +47,7 @@ class Run:
     ) -> None:
         self._active.__exit__(kind, error, traceback)
         if isinstance(error, MemoryError) and not str(error).startswith("out of memory on"):
-            advice = "; device='cpu' or 'auto' uses main memory" if self.device.is_gpu else ""
-            detail = str(error) or "an allocation failed"
-            raise MemoryError(f"out of memory on {self.device.name}: {detail}{advice}") from error
+            raise self.device.out_of_memory(str(error) or "an allocation failed") from error
 
     def launch(self, name: str, work: int, *arguments: Any) -> None:
         self.launches += 1

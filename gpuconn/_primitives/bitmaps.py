@@ -6,7 +6,7 @@ import numpy as np
 
 from .._devices import Array, RankedSet, Run, Summary
 
-_MAX_SUMMARY_BITS = 8 * 16_384  # A block stages them in shared memory.
+MAX_SUMMARY_BITS = 8 * 16_384  # A block stages them in shared memory.
 
 
 def word_count(count: int) -> int:
@@ -19,7 +19,7 @@ def empty_bitmap(run: Run, count: int) -> Array:
 
 def summary(run: Run, count: int, copies: int = 1) -> Summary:
     """Of no index below `count`. Its bits have room for that many copies."""
-    shift = (max(count - 1, 0) // _MAX_SUMMARY_BITS).bit_length()
+    shift = (max(count - 1, 0) // MAX_SUMMARY_BITS).bit_length()
     words = word_count((count - 1 >> shift) + 1)
     return Summary(run.full(copies * words, 0, np.uint32), words, shift)
 

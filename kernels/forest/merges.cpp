@@ -24,8 +24,11 @@ extern "C" __serial__ void replay_merges(EdgeList edges, i64 n, const bool* is_l
       settled[first_of_weight] = size[find_root(parent.data(), edges.sources[first_of_weight])];
     }
   };
-  for_each_index(edges.m, merge, [&](i64 i) {
-    hint(edges.sources[i]);
-    hint(edges.targets[i]);
-  });
+  for (i64 i = 0; i < edges.m; ++i) {
+    if (i % MAX_CHUNK_ITEMS == 0 && runtime::this_worker().interrupted()) return;
+    const i64 later = minimum(i + PREFETCH_ITEMS, edges.m - 1);
+    hint(edges.sources[later]);
+    hint(edges.targets[later]);
+    merge(i);
+  }
 }

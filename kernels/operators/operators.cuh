@@ -5,12 +5,16 @@
 //       body(i) for each i below count
 //   for_each_index_where(count, test, body[, hint])
 //       body(i) for each i that passed test(i) a little earlier
+//   for_each_item(items, count, body)
+//       body(items[i]) for each i below count
 //   find_first(count, result, test)
 //       raises *result to count - i for the first i that passes
 //   filter(count, queue, rule[, hint])
 //       queues rule(i) for each i below count, unless that is NONE
 //   filter_where(count, queue, test, rule)
 //       the same, for the few i that pass test(i)
+//   filter_over_stage(count, queue, rule)
+//       as filter, in a step that stages nothing, of a kernel with a Staged argument
 //   mark_each(count, set, test)
 //       fills a RankedSet, but for the running sum of its totals
 //   for_each_edge(graph, rows, visit[, hint])

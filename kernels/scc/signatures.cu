@@ -4,14 +4,16 @@
 // to reach. Every value ever stored is true and they only rise, so races cost time at most.
 #include "operators/loop.cuh"
 
-// `values` is `above` and then `below`. Each round has priorities of its own.
+// A vertex has `above` and `below` side by side in `values`, so that one sector brings both. A
+// summary has all that are above, and then all that are below. Each round has priorities of its
+// own.
 struct Signatures {
   u32* values;
   i64 n;
   u32 salt;
 
-  DEVICE u32* above(i64 v) const { return values + v; }
-  DEVICE u32* below(i64 v) const { return values + n + v; }
+  DEVICE u32* above(i64 v) const { return values + 2 * v; }
+  DEVICE u32* below(i64 v) const { return values + 2 * v + 1; }
   DEVICE u32 priority_of(i64 v) const { return hash32(u32(v) ^ salt); }
   DEVICE int vertex_with(u32 priority) const { return int(unhash32(priority) ^ salt); }
 
@@ -20,25 +22,29 @@ struct Signatures {
   DEVICE void sweep(const i64* edges, i64 count, Summary risen, Summary rising,
                     i64* changed) const {
     bool has_raised = false;
-    const auto raise = [&](u32* signature, u32 priority) {
+    const auto raise = [&](u32* signature, u32 priority, i64 summarised) {
       if (!atomic_max(signature, priority)) return;
-      rising.add(signature - values);
+      rising.add(summarised);
       has_raised = true;
     };
-    for_each_index(count, [&](i64 i) {
-      const int from = first_of(edges[i]), to = second_of(edges[i]);
-      if (risen.may_have(from)) raise(above(to), load(above(from)));
-      if (risen.may_have(n + to)) raise(below(from), load(below(to)));
+    const auto raise_above = [&](int v, u32 priority) { raise(above(v), priority, v); };
+    const auto raise_below = [&](int v, u32 priority) { raise(below(v), priority, n + v); };
+    for_each_item(edges, count, [&](i64 edge) {
+      const int from = first_of(edge), to = second_of(edge);
+      if (risen.may_have(from)) raise_above(to, load(above(from)));
+      if (risen.may_have(n + to)) raise_below(from, load(below(to)));
     });
     // Path compression: v's highest ancestor reaches its highest descendant.
     for_each_index(n, [&](i64 v) {
-      const int ancestor = vertex_with(load(above(v))), descendant = vertex_with(load(below(v)));
+      const i64 both = load(reinterpret_cast<const i64*>(above(v)));
+      const u32 own_above = u32(both), own_below = u32(both >> 32);
+      const int ancestor = vertex_with(own_above), descendant = vertex_with(own_below);
       const u32 high = load(above(ancestor)), low = load(below(descendant));
-      raise(above(v), high);
-      raise(below(v), low);
+      if (high > own_above) raise_above(int(v), high);
+      if (low > own_below) raise_below(int(v), low);
       if (risen.may_have(v) || risen.may_have(n + v)) {
-        raise(above(descendant), high);
-        raise(below(ancestor), low);
+        raise_above(descendant, high);
+        raise_below(ancestor, low);
       }
     });
     if (has_raised && !load_cached(changed)) store(changed, i64(1));
@@ -50,7 +56,7 @@ struct Signatures {
     for_each_index(n, [&](i64 v) {
       if (*above(v) == *below(v) && *above(v) != priority_of(v)) pivot[v] = vertex_with(*above(v));
     });
-    filter(count, next, [&](i64 i) {
+    filter_over_stage(count, next, [&](i64 i) {
       const int from = first_of(edges[i]), to = second_of(edges[i]);
       const bool agree = *above(from) == *above(to) && *below(from) == *below(to);
       return agree && *above(from) != *below(from) ? edges[i] : NONE;
@@ -99,7 +105,9 @@ extern "C" __global__ void propagate_signatures(Loop loop, i64 n, i64* edges, i6
       for_each_index(summaries.words, [&](i64 w) { bits[w] = word; });
     };
     if (state.stage == Propagation::RESET) {
-      for_each_index(n, [&](i64 v) { values[v] = values[n + v] = signatures.priority_of(v); });
+      for_each_index(n, [&](i64 v) {
+        *signatures.above(v) = *signatures.below(v) = signatures.priority_of(v);
+      });
       fill(summary(1).bits, ~0u);
       fill(summary(2).bits, 0);
     } else if (state.stage == Propagation::SWEEP) {

@@ -60,13 +60,12 @@ def test_a_signal_stops_a_kernel_part_way():
 
     voters, winner = 40_000, np.zeros(1, np.int64)
     targets = (np.arange(voters) >= voters // 2 - 1).astype(np.int32)
-    graph = gpuconn.Graph.from_csr([0, voters, voters], targets)._edges.stored
     parent = np.arange(2, dtype=np.int32)
     previous = signal.signal(signal.SIGALRM, interrupt)
     try:
         signal.setitimer(signal.ITIMER_REAL, 0.05)
         with Run(CPU) as run, pytest.raises(KeyboardInterrupt):
-            run.launch("sample_frequent_root", 1, graph, parent, voters, 1, winner)
+            run.launch("sample_frequent_root", 1, targets, parent, voters, 1, winner)
     finally:
         signal.signal(signal.SIGALRM, previous)
     assert winner[0] & 1 == 0
@@ -91,7 +90,7 @@ def test_subprocess_out_of_memory_is_an_error_and_the_next_call_works():
         used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_AS, (used + 2**30,) * 2)
         try:
-            gpuconn.Graph.from_edges([0], [1], num_vertices=2**30)
+            gpuconn.connected_components(gpuconn.Graph.from_edges([0], [1], num_vertices=2**30))
         except MemoryError as error:
             print(error)
         print(gpuconn.connected_components(small).count)"""

@@ -1,13 +1,13 @@
 """What a first run on a GPU depends on: compiling, the cache, old cards and the self-check."""
 
 import json
-import re
 import sys
 
 import pytest
 from support import ROOT, python, run, shape_edges
 
 import gpuconn
+from bench import occupancy
 from gpuconn._algorithms import PROBLEMS
 from gpuconn._cli import self_bench
 from gpuconn._cli.self_check import check_device
@@ -15,31 +15,26 @@ from gpuconn._devices import choice, compiler, cuda, driver, pricing, signatures
 from gpuconn._devices.signatures import KERNEL_DIR
 
 
-@pytest.fixture
-def fresh_gpu(simulator, monkeypatch):
-    """The simulated driver, with no GPU opened yet."""
-    import cuda_simulator
-
-    monkeypatch.setattr(choice, "_opened", {})
-    return cuda_simulator.driver
-
-
 def let_a_gpu_save(seconds, monkeypatch):
     monkeypatch.setattr(pricing, "seconds_saved", lambda problem, work: seconds)
 
 
-@pytest.mark.parametrize("which", ["oldest", "newest"])
 @pytest.mark.parametrize("path", sorted(KERNEL_DIR.rglob("*.cu")), ids=lambda path: path.stem)
-def test_every_kernel_compiles_without_spilling(path, which, cupy):
-    nvrtc = cupy.cuda.nvrtc
-    oldest, newest = cuda.OLDEST_ARCHITECTURE[nvrtc.getVersion()[0]], max(nvrtc.getSupportedArchs())
-    target = f"sm_{oldest if which == 'oldest' else newest}"
-    # NVRTC's own cache would leave out the log.
-    options = ("--ptxas-options=-v", "--no-cache")
-    cubin, log = compiler.compile_with_nvrtc(compiler.source_of((str(path),)), target, *options)
+def test_every_kernel_fills_a_multiprocessor_without_spilling(path, cupy):
+    """`make bench` has all five architectures. These two leave a kernel the least room."""
+    for architecture in (90, 120):
+        usages = occupancy.usage_of(str(path), architecture)
+        assert len(usages) == path.read_text().count("__global__")
+        for name, usage in usages.items():
+            percent = occupancy.percent_occupied(usage, architecture)
+            assert (usage.spilled_bytes, percent >= 75) == (0, True), (name, architecture, usage)
+
+
+@pytest.mark.parametrize("unit", PROBLEMS["strong"].units, ids=str)
+def test_the_oldest_architecture_compiles(unit, cupy):
+    oldest = cuda.OLDEST_ARCHITECTURE[cupy.cuda.nvrtc.getVersion()[0]]
+    cubin, _ = compiler.compile_with_nvrtc(compiler.source_of(unit), f"sm_{oldest}")
     assert cubin.startswith(b"\x7fELF")
-    frames = re.findall(r"(\d+) bytes stack frame, (\d+) bytes spill stores", log)
-    assert frames == [("0", "0")] * path.read_text().count("__global__")
 
 
 def test_an_empty_compiler_log_is_not_written_into_a_shared_object(cupy):
@@ -156,7 +151,7 @@ def test_the_benchmark_times_both_devices_and_reports_a_difference(fresh_gpu, mo
     monkeypatch.setattr(self_bench, "_VERTICES", 400)
     done = command("devices", "--bench", "--json")
     rows = json.loads(done.stdout)["timings"]
-    assert (done.returncode, len(rows), {row["agrees"] for row in rows}) == (0, 24, {True})
+    assert (done.returncode, len(rows), {row["agrees"] for row in rows}) == (0, 32, {True})
     assert all((row["upload_ms"] > 0) == (row["device"] == "cuda:0") for row in rows)
     monkeypatch.setattr(self_bench, "_PROBLEMS", {"cc": lambda g: g.indices + len(g.device)})
     done = command("devices", "--bench")

@@ -8,6 +8,7 @@ import gpuconn
 from bench.counts import BUDGETS, budget_name, count_work, sorted_by_degree
 from bench.scale import allowed_bytes_a_vertex
 from bench.timing import as_matrix, undirected
+from gpuconn._devices.compiler import BLOCK_THREADS, OPTIONS, source_of
 
 
 def test_expansion_keeps_its_lanes_busy_on_a_kronecker_graph(simulator):
@@ -64,3 +65,19 @@ def test_a_graph_without_a_giant_stays_within_the_memory_limit(shape, simulator)
     matrix = as_matrix(shape_edges(shape, 10_000).graph())
     used = count_work("strong", matrix)["bytes a vertex"]
     assert used <= allowed_bytes_a_vertex("strong", shape, matrix)
+
+
+def test_nearly_every_resident_warp_gets_a_tile(simulator, cupy):
+    code = (
+        source_of(("operators/operators.cuh",))
+        + """extern "C" __global__ void count_busy(const i64* offsets, int* busy) {
+            const Tiling tiling(Csr{offsets, nullptr, 1}, MIN_STAGED_TILE_ITEMS);
+            if (lane() == 0) atomicAdd(busy, warp_index() * tiling.tile < tiling.items);
+        }"""
+    )
+    count_busy = cupy.RawKernel(code, "count_busy", OPTIONS)
+    offsets = cupy.array([0, 30_000_000])
+    for blocks in (20 * 4, 58 * 6, 108 * 6, 114 * 8, 132 * 8, 188 * 6):
+        busy = cupy.zeros(1, np.int32)
+        count_busy((blocks,), (BLOCK_THREADS,), (offsets, busy))
+        assert busy.item() >= 0.98 * blocks * BLOCK_THREADS / 32

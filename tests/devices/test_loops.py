@@ -24,8 +24,8 @@ def check_every_loop(edges, device):
 @pytest.mark.parametrize("shape", ["kron", "mesh", "kmers"])
 def test_a_loop_goes_on_from_one_bounded_launch_to_the_next(shape, device, monkeypatch):
     edges = shape_edges(shape, 700)
-    for module in (cpu, cuda):
-        monkeypatch.setattr(module, "_LOOP_BUDGET", 50)
+    monkeypatch.setattr(cpu, "_LOOP_BUDGET", 50)
+    monkeypatch.setattr(cuda, "_LOOP_BUDGET_PER_MULTIPROCESSOR", 1)
     check_every_loop(edges, device)
 
 

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+import gpuconn
+
 # A grid barrier on the word b[0], for one use.
 BARRIER = """__syncthreads();
     if (t == 0) {
@@ -203,3 +205,27 @@ def test_stale_loads_expose_a_kernel_that_trusts_its_cache(fence, cupy, simulato
     assert all_see_it()
     with simulator.stale_loads():
         assert all_see_it() == bool(fence)
+
+
+def test_shared_memory_and_registers_have_a_cards_limits(cupy, simulator):
+    body = """extern __shared__ int s[]; int held[40];
+        for (int k = 0; k < 40; ++k) held[k] = ((volatile int*)a)[k];
+        for (int k = 0; k < 40; ++k) ((volatile int*)a)[k] = s[0] = held[39 - k];"""
+    function = cupy.RawModule(code=f'extern "C" __global__ void k(int* a) {{ {body} }}')
+    function, values = function.get_function("k").kernel, (cupy.zeros(40, np.int32),)
+    function((1,), (1,), values, 48 << 10)
+    with pytest.raises(cupy.cuda.driver.CUDADriverError, match="INVALID_VALUE"):
+        function((1,), (1,), values, (48 << 10) + 4)
+    occupancy = cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor
+    assert occupancy(function.ptr, 256, 0) in (4, 5)  # Threads alone would allow 8.
+    assert occupancy(function.ptr, 256, 41 << 10) == 3
+
+
+def test_float16_converts_as_in_numpy(cupy):
+    halves = np.arange(0, 2**16, 7, dtype=np.uint16).view(np.float16)
+    np.testing.assert_array_equal(cupy.asarray(halves).astype("f4").get(), halves.astype("f4"))
+    singles = np.exp(np.random.default_rng(0).uniform(-20, 11, 3000)).astype(np.float32)
+    np.testing.assert_array_equal(cupy.asarray(singles).astype("f2").get(), singles.astype("f2"))
+    graph = gpuconn.Graph.from_edges([0, 1, 0], [1, 2, 2], device="cuda")
+    weights = cupy.asarray(np.array([3, np.nan, 0.1], np.float16))
+    assert gpuconn.spanning_forest(graph, weights).edges.tolist() == [2, 0]

@@ -105,7 +105,7 @@ def test_a_serial_kernel_gets_one_thread_whatever_its_work(monkeypatch):
 def test_a_kernel_is_serial_unless_an_operator_shares_out_its_work():
     operator = re.compile(
         r"(?<![.\w])(for_each_\w+|filter\w*|find_edge|find_id_beyond|mark_each|advance|counting_scatter|link_\w+"
-        r"|probe_ids|find_least_members)\("
+        r"|probe_ids|find_first|retain|find_least_members)\("
     )
     for name in signatures._declarations().keys() - {"sum_segments", "scan_segments"}:  # CUDA's.
         kernel = signatures.kernel(name)

@@ -325,3 +325,13 @@ DEVICE void retain(Segments segments, Take take, Put put, Hint hint = {}) {
     segments.lengths[s] = int(next - first);
   });
 }
+
+template <class Item, class Body>
+DEVICE void for_each_item(const Item* items, i64 count, Body body) {
+  for_each_index(count, [&](i64 i) { body(items[i]); });
+}
+
+template <class List, class Rule>
+DEVICE void filter_over_stage(i64 count, List queue, Rule rule) {
+  filter(count, queue, rule);
+}

@@ -1,15 +1,15 @@
 // CUDA's operators over a graph's rows and edges. No warp is left with a hub.
 //
-// A warp gathers the edges of up to 32 rows by a scan, so that its lanes stay busy (Merrill,
-// Garland and Grimshaw, "Scalable GPU graph traversal", 2012). A pass over the graph gives
-// each warp an equal tile of rows plus edges, by merge path, and a
-// frontier holds a long row in pieces.
+// A warp takes a long row alone, and gathers the edges of up to 32 others by a scan, so that its
+// lanes stay busy (Merrill, Garland and Grimshaw, "Scalable GPU graph traversal", 2012). A pass
+// over the graph gives each warp an equal tile of rows plus edges, by merge path, and a frontier
+// holds a very long row in pieces.
 #pragma once
 #include "operators/cuda/indices.cuh"
 
-constexpr i64 MIN_TILE_ITEMS = 512;  // Rows plus edges, beside which finding a tile costs little.
-constexpr i64 MIN_STAGED_TILE_ITEMS = 2048;  // Beside which staging a summary costs little.
-constexpr i64 MAX_TILE_ITEMS = 1 << 20;
+constexpr u32 MIN_TILE_ITEMS = 512;  // Rows plus edges, beside which finding a tile costs little.
+constexpr u32 MIN_STAGED_TILE_ITEMS = 2048;  // Beside which staging a summary costs little.
+constexpr int MIN_LONG_ROW = WARP;
 constexpr int LANE_PROBE_EDGES = 4;   // That a lane tries alone before its row is shared out.
 constexpr int MAX_ASYNC_ROUNDS = 32;  // How often a warp expands its own finds while others wait.
 
@@ -17,11 +17,31 @@ struct Discard {
   DEVICE void push(i64) const {}
 };
 
-// sink.push(rule(from, e)) for `length` values of e from `begin`, which each lane of the warp
-// brings.
-template <class Sink, class Rule>
-DEVICE void expand(int from, i64 begin, int length, Sink&& sink, Rule rule) {
-  if (!__any_sync(ALL_LANES, length > 0)) return;
+// What `expand` fetches for a position: the edge's target, or just the position.
+struct FetchTarget {
+  const int* targets;
+  DEVICE int operator()(i64 e) const { return targets[e]; }
+};
+struct FetchPosition {
+  DEVICE i64 operator()(i64 e) const { return e; }
+};
+
+// The warp's grain: every lane has the same row, and `length` is a multiple of the warp. The next
+// fetch is on its way while the rule runs.
+template <class Sink, class Fetch, class Rule>
+DEVICE void expand_one_row(int from, i64 begin, int length, Sink& sink, Fetch fetch, Rule rule) {
+  i64 e = begin + lane();
+#pragma unroll 1
+  for (auto next = fetch(e); length > 0;) {
+    const auto fetched = next;
+    if ((length -= WARP) > 0) next = fetch(e += WARP);
+    sink.push(rule(from, fetched));
+  }
+}
+
+// The fine grain: each lane searches the running sum of the lengths for the row of its next edge.
+template <class Sink, class Fetch, class Rule>
+DEVICE void expand_by_scan(int from, i64 begin, int length, Sink& sink, Fetch fetch, Rule rule) {
   const int through = scan_warp(length), total = __shfl_sync(ALL_LANES, through, WARP - 1);
   const i64 origin = begin - (through - length);
 #pragma unroll 1
@@ -32,15 +52,30 @@ DEVICE void expand(int from, i64 begin, int length, Sink&& sink, Rule rule) {
     }
     const int source = __shfl_sync(ALL_LANES, from, owner);
     const i64 e = __shfl_sync(ALL_LANES, origin, owner) + slot;
-    sink.push(slot < total ? i64(rule(source, e)) : NONE);
+    sink.push(slot < total ? i64(rule(source, fetch(e))) : NONE);
   }
+}
+
+// sink.push(rule(from, fetch(e))) for `length` values of e from `begin`, which each lane of the
+// warp brings.
+template <class Sink, class Fetch, class Rule>
+DEVICE void expand(int from, i64 begin, int length, Sink&& sink, Fetch fetch, Rule rule) {
+  if (!__any_sync(ALL_LANES, length > 0)) return;
+#pragma unroll 1
+  for (u32 long_rows; (long_rows = __ballot_sync(ALL_LANES, length >= MIN_LONG_ROW)) != 0;) {
+    const int owner = lowest_bit(long_rows), whole = __shfl_sync(ALL_LANES, length, owner) & -WARP;
+    const i64 first = __shfl_sync(ALL_LANES, begin, owner);
+    if (lane() == owner) begin += whole, length -= whole;
+    expand_one_row(__shfl_sync(ALL_LANES, from, owner), first, whole, sink, fetch, rule);
+  }
+  expand_by_scan(from, begin, length, sink, fetch, rule);
 }
 
 // A rule for `expand` that gives no item.
 template <class Visit>
 DEVICE auto only_visiting(Visit visit) {
-  return [=](int from, i64 e) {
-    visit(from, e);
+  return [=](int from, auto fetched) {
+    visit(from, fetched);
     return NONE;
   };
 }
@@ -55,14 +90,15 @@ DEVICE bool has_row(const FlaggedRows<Word>& rows, int v) {
   return rows.word(v >> 5) & bit_of(v);
 }
 
-// Edge e of row v is item v + e of the graph.
+// Edge e of row v is item v + e of the graph. Each warp has one tile. A pass fills the card, so a
+// tile of any graph that fits there has far fewer than 2^31 items.
 struct Tiling {
-  i64 items, tile;
+  i64 items;
+  u32 tile;
 
-  DEVICE Tiling(const Csr& graph, i64 min_tile) : items(graph.n + graph.offsets[graph.n]) {
-    tile = min_tile;
-    NO_UNROLL
-    while (tile < MAX_TILE_ITEMS && tile * warp_count() < items) tile *= 2;
+  DEVICE Tiling(const Csr& graph, u32 min_tile) : items(graph.n + graph.offsets[graph.n]) {
+    // In units of a warp, so that the division has 32 bits.
+    tile = maximum((u32(u64(items) / WARP) / u32(warp_count()) + 1) * WARP, min_tile);
   }
   DEVICE bool leaves_block_idle() const { return i64(blockIdx.x) * WARPS * tile >= items; }
 };
@@ -81,26 +117,24 @@ DEVICE u32 row_of_item(const Csr& graph, i64 item) {
 }
 
 // `trim` may shorten the part of a row that lies in a tile, before it is shared out.
-template <class Rows, class Trim, class Sink, class Rule>
+template <class Rows, class Trim, class Sink, class Fetch, class Rule>
 DEVICE void expand_tiles(const Csr& graph, Tiling tiling, Rows rows, Trim trim, Sink&& sink,
-                         Rule rule) {
+                         Fetch fetch, Rule rule) {
+  const i64 low = warp_index() * tiling.tile, high = minimum(low + tiling.tile, tiling.items);
+  if (low >= high) return;
+  u32 first = row_of_item(graph, low);
 #pragma unroll 1
-  for (i64 low = warp_index() * tiling.tile; low < tiling.items;
-       low += warp_count() * tiling.tile) {
-    const i64 high = minimum(low + tiling.tile, tiling.items);
-    u32 first = row_of_item(graph, low);
-#pragma unroll 1
-    for (i64 start = graph.offsets[first]; first < graph.n && first + start < high; first += WARP) {
-      const i64 v = first + lane(), stop = graph.offsets[minimum(v + 1, graph.n)];
-      const bool is_wanted = v < graph.n && has_row(rows, int(v));
-      if (__any_sync(ALL_LANES, is_wanted)) {
-        const i64 above = __shfl_up_sync(ALL_LANES, stop, 1), end = minimum(stop, high - v);
-        i64 begin = maximum(lane() == 0 ? start : above, low - v);
-        begin = begin < end && is_wanted ? trim(int(v), begin, end) : end;
-        expand(int(v), begin, int(end - begin), sink, rule);
-      }
-      start = __shfl_sync(ALL_LANES, stop, WARP - 1);
+  for (i64 start = maximum(graph.offsets[first], low - first);
+       first < graph.n && first + start < high; first += WARP) {
+    const i64 v = first + lane(), stop = graph.offsets[minimum(v + 1, graph.n)];
+    const bool is_wanted = v < graph.n && has_row(rows, int(v));
+    if (__any_sync(ALL_LANES, is_wanted)) {
+      const i64 above = __shfl_up_sync(ALL_LANES, stop, 1), end = minimum(stop, high - v);
+      i64 begin = lane() == 0 ? start : above;
+      begin = begin < end && is_wanted ? trim(int(v), begin, end) : end;
+      expand(int(v), begin, int(end - begin), sink, fetch, rule);
     }
+    start = __shfl_sync(ALL_LANES, stop, WARP - 1);
   }
 }
 
@@ -110,7 +144,8 @@ struct KeepWhole {
 
 template <class Rows, class Visit>
 DEVICE void for_each_entry(const Csr& graph, Rows rows, Visit visit) {
-  expand_tiles(graph, {graph, MIN_TILE_ITEMS}, rows, KeepWhole{}, Discard{}, only_visiting(visit));
+  expand_tiles(graph, {graph, MIN_TILE_ITEMS}, rows, KeepWhole{}, Discard{}, FetchPosition{},
+               only_visiting(visit));
 }
 
 template <class Rows, class Rule, class Hint = NoHint>
@@ -118,13 +153,13 @@ DEVICE void filter_edges(const Csr& graph, Rows rows, PairQueue queue, Rule rule
   const Tiling tiling(graph, MIN_TILE_ITEMS);
   if (tiling.leaves_block_idle()) return;
   Appender<PairQueue> kept(queue);
-  expand_tiles(graph, tiling, rows, KeepWhole{}, kept,
-               [&](int from, i64 e) { return rule(from, graph.targets[e]); });
+  expand_tiles(graph, tiling, rows, KeepWhole{}, kept, FetchTarget{graph.targets}, rule);
 }
 
 template <class Rows, class Visit, class Hint = NoHint>
 DEVICE void for_each_edge(const Csr& graph, Rows rows, Visit visit, Hint = {}) {
-  for_each_entry(graph, rows, [&](int from, i64 e) { visit(from, graph.targets[e]); });
+  expand_tiles(graph, {graph, MIN_TILE_ITEMS}, rows, KeepWhole{}, Discard{},
+               FetchTarget{graph.targets}, only_visiting(visit));
 }
 
 template <class Test, class TestHint, class Visit, class VisitHint, class LateHint = NoHint>
@@ -137,8 +172,8 @@ DEVICE void for_each_edge_where(const Csr& graph, Test test, TestHint, Visit vis
 
 template <class Rows, class Test, class Found>
 DEVICE void find_edge(const Csr& graph, Rows rows, Test test, Found found) {
-  const auto passes = [&](int from, i64 e) {
-    const bool passed = test(from, graph.targets[e]);
+  const auto passes = [&](int from, int to) {
+    const bool passed = test(from, to);
     if (passed) found(from);
     return passed;
   };
@@ -146,11 +181,12 @@ DEVICE void find_edge(const Csr& graph, Rows rows, Test test, Found found) {
     const i64 stop = minimum(end, begin + LANE_PROBE_EDGES);
 #pragma unroll 1
     for (i64 e = begin; e < stop; ++e) {
-      if (passes(from, e)) return end;
+      if (passes(from, graph.targets[e])) return end;
     }
     return stop;
   };
-  expand_tiles(graph, {graph, MIN_TILE_ITEMS}, rows, probe, Discard{}, only_visiting(passes));
+  expand_tiles(graph, {graph, MIN_TILE_ITEMS}, rows, probe, Discard{}, FetchTarget{graph.targets},
+               only_visiting(passes));
 }
 
 template <class Wanted, class Visit>
@@ -169,9 +205,8 @@ DEVICE void for_each_edge_outside(const Csr& graph, const u32* set, Staged outsi
   const auto is_outside = [&](int v) {
     return staged.may_have(v) && (staged.shift == 0 || !has_bit(set, v));
   };
-  expand_tiles(graph, tiling, AllRows{}, KeepWhole{}, Discard{},
-               only_visiting([&](int from, i64 e) {
-                 const int to = graph.targets[e];
+  expand_tiles(graph, tiling, AllRows{}, KeepWhole{}, Discard{}, FetchTarget{graph.targets},
+               only_visiting([&](int from, int to) {
                  if (is_outside(from) || is_outside(to)) visit(from, to);
                }));
 }
@@ -180,14 +215,15 @@ DEVICE void for_each_edge_outside(const Csr& graph, const u32* set, Staged outsi
 template <class Claim>
 DEVICE void advance(const Csr& graph, Frontiers frontiers, bool is_async, Claim claim) {
   Appender<PairQueue> queued(frontiers.next());
-  const i64 *const items = frontiers.current(), count = frontiers.size();
-  const int width = u32(minimum(count - 1, (WARP - 1) * warp_count())) / u32(warp_count()) + 1;
+  const u32 count = u32(frontiers.size());
+  const int width = minimum((count - 1) / u32(warp_count()) + 1, u32(WARP));
   int own_rounds = is_async ? MAX_ASYNC_ROUNDS : 0;
 #pragma unroll 1
-  for (i64 first = warp_index() * width;; first += warp_count() * width) {
-    i64 item = NONE, begin = 0, left = 0;
+  for (u32 first = u32(warp_index()) * width;; first += u32(warp_count()) * width) {
+    i64 item = NONE, begin = 0;
+    int length = 0, pieces = 0;
     if (first < count) {
-      if (lane() < width && first + lane() < count) item = items[first + lane()];
+      if (lane() < width && first + lane() < count) item = frontiers.current()[first + lane()];
     } else if (queued.held() > 0 && own_rounds-- > 0) {
       item = queued.pop();
     } else {
@@ -195,18 +231,17 @@ DEVICE void advance(const Csr& graph, Frontiers frontiers, bool is_async, Claim 
     }
     if (item != NONE) {
       begin = graph.offsets[second_of(item)] + first_of(item) * EDGES_PER_PIECE;
-      left = graph.offsets[second_of(item) + 1] - begin;
+      const i64 left = graph.offsets[second_of(item) + 1] - begin;
+      length = int(minimum(left, EDGES_PER_PIECE));
+      if (first_of(item) == 0) pieces = int((left - 1) / EDGES_PER_PIECE);
     }
-    const int pieces = first_of(item) == 0 ? int((left - 1) / EDGES_PER_PIECE) : 0;
     if (__any_sync(ALL_LANES, pieces > 0)) {
       own_rounds = 0;  // The pieces are for other warps.
       if (pieces > 0) fetch_add(frontiers.counts + Frontiers::NEXT_PIECES, i64(pieces));
-      expand(second_of(item), 1, pieces, queued, [](int v, i64 k) { return make_pair(int(k), v); });
+      expand_by_scan(second_of(item), 1, pieces, queued, FetchPosition{},
+                     [](int v, i64 k) { return make_pair(int(k), v); });
     }
-    expand(second_of(item), begin, int(minimum(left, EDGES_PER_PIECE)), queued,
-           [&](int from, i64 e) {
-             const int to = graph.targets[e];
-             return claim(from, to) ? to : NONE;
-           });
+    expand(second_of(item), begin, length, queued, FetchTarget{graph.targets},
+           [&](int from, int to) { return claim(from, to) ? to : NONE; });
   }
 }

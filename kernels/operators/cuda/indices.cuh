@@ -22,20 +22,24 @@ DEVICE u32 warp_in_block() { return threadIdx.x / WARP; }
 DEVICE i64 warp_index() { return first_index() / WARP; }
 DEVICE i64 warp_count() { return u32(block_count() * WARPS); }
 
-// Gives each of the lanes in `peers` its own slot from *cursor, with one atomic for all of them.
-DEVICE i64 take_slot(i64* cursor, u32 peers) {
+// Gives each lane its own slot from cursors[key], with one atomic for all that share a key. The
+// whole warp calls it, and a lane without an item brings NONE.
+DEVICE i64 take_slot(i64* cursors, int key) {
+  const u32 peers = __match_any_sync(ALL_LANES, key);
   const int leader = lowest_bit(peers);
   i64 base = 0;
-  if (lane() == leader) base = fetch_add(cursor, i64(count_bits(peers)));
-  return __shfl_sync(peers, base, leader) + count_bits(peers & lanes_below());
+  if (lane() == leader && key != NONE) base = fetch_add(cursors + key, i64(count_bits(peers)));
+  return __shfl_sync(ALL_LANES, base, leader) + count_bits(peers & lanes_below());
 }
 
 constexpr int BUFFERED_ITEMS = 128;  // For each warp.
 __shared__ i64 warp_buffers[WARPS][BUFFERED_ITEMS];
 __shared__ i64 warp_values[WARPS];
+// For a kernel with a Staged argument. The launcher makes it at least as large as the buffers.
+extern __shared__ i64 staging_area[];
 
 // Only one may exist at a time. All of a warp pushes together, and all of a block destroys it.
-template <class List>
+template <class List, bool IN_STAGING_AREA = false>
 class Appender {
  public:
   DEVICE explicit Appender(List list) : list_(list) {}
@@ -68,7 +72,12 @@ class Appender {
   }
 
  private:
-  DEVICE i64* buffer() const { return warp_buffers[warp_in_block()]; }
+  DEVICE i64* buffer() const {
+    if constexpr (IN_STAGING_AREA)
+      return staging_area + warp_in_block() * BUFFERED_ITEMS;
+    else
+      return warp_buffers[warp_in_block()];
+  }
 
   DEVICE void reserve_for_block() {
     int total = 0;
@@ -147,7 +156,7 @@ DEVICE T scan_warp(T value) {
 
 // A copy in shared memory, where a scattered read costs no sector. The whole block must call it.
 DEVICE Summary stage(Staged summary) {
-  extern __shared__ u32 staged[];
+  u32* const staged = reinterpret_cast<u32*>(staging_area);
 #pragma unroll 1
   for (int w = threadIdx.x; w < summary.words; w += BLOCK) staged[w] = summary.bits[w];
   __syncthreads();
@@ -223,13 +232,35 @@ DEVICE void for_each_index_where(i64 count, Test test, Body body, Hint = {}) {
   });
 }
 
-template <class List, class Rule, class Hint = NoHint>
-DEVICE void filter(i64 count, List queue, Rule rule, Hint = {}) {
-  Appender<List> kept(queue);
+// The next item is on its way while the body runs.
+template <class Item, class Body>
+DEVICE void for_each_item(const Item* items, i64 count, Body body) {
+  i64 i = first_index();
+  if (i >= count) return;
+#pragma unroll 1
+  for (Item next = items[i]; i < count;) {
+    const Item item = next;
+    if ((i += grid_size()) < count) next = items[i];
+    body(item);
+  }
+}
+
+template <class Sink, class Rule>
+DEVICE void push_each(i64 count, Sink&& sink, Rule rule) {
 #pragma unroll 1
   for (i64 i = first_index(); i - lane() < count; i += grid_size()) {
-    kept.push(i < count ? i64(rule(i)) : NONE);
+    sink.push(i < count ? i64(rule(i)) : NONE);
   }
+}
+
+template <class List, class Rule, class Hint = NoHint>
+DEVICE void filter(i64 count, List queue, Rule rule, Hint = {}) {
+  push_each(count, Appender<List>(queue), rule);
+}
+
+template <class List, class Rule>
+DEVICE void filter_over_stage(i64 count, List queue, Rule rule) {
+  push_each(count, Appender<List, true>(queue), rule);
 }
 
 template <class List, class Test, class Rule>
@@ -256,10 +287,14 @@ DEVICE void mark_each(i64 count, RankedSet set, Test test) {
 
 template <class Place>
 DEVICE void counting_scatter(const int* keys, i64 count, i64* cursors, Place place) {
-  for_each_index(count, [&](i64 i) {
-    const int key = keys[i];
-    place(i, take_slot(cursors + key, __match_any_sync(__activemask(), key)));
-  });
+  i64 i = first_index();
+#pragma unroll 1
+  for (int next = i < count ? keys[i] : NONE; i - lane() < count; i += grid_size()) {
+    const int key = next;
+    next = i + grid_size() < count ? keys[i + grid_size()] : NONE;
+    const i64 slot = take_slot(cursors, key);
+    if (key != NONE) place(i, slot);
+  }
 }
 
 // A warp takes a segment.

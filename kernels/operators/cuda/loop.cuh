@@ -3,10 +3,11 @@
 // A step's team is the first blocks of the grid. The last of them to arrive at the barrier plans
 // the next step, and signals its team. The other blocks only watch the signal, and a team of one
 // block goes on without it. The orders are those of cooperative_groups, whose header is slow to
-// compile.
+// compile. tests/builds/barrier.py runs this text on host threads, under the thread sanitizer.
 #pragma once
 
-constexpr int POLL_NANOSECONDS = 64;
+constexpr u32 FIRST_POLL_NANOSECONDS = 32;
+constexpr u32 LAST_POLL_NANOSECONDS = 1024;
 constexpr int TEAM_BITS = 20;
 
 // The work of a step that may read every row. A warp takes a whole tile, so fewer blocks are
@@ -27,6 +28,15 @@ DEVICE void store_release(i64* at, i64 value) {
                :
                : "l"(__cvta_generic_to_global(at)), "l"(value)
                : "memory");
+}
+
+DEVICE i64 load_relaxed(const i64* at) {
+  i64 value;
+  asm volatile("ld.relaxed.gpu.global.u64 %0, [%1];"
+               : "=l"(value)
+               : "l"(__cvta_generic_to_global(at))
+               : "memory");
+  return value;
 }
 
 DEVICE i64 load_acquire(const i64* at) {
@@ -52,14 +62,16 @@ DEVICE int meet(const Loop& loop, int team, i64& seen, Plan plan) {
     if (team == 1 && next == 1) return 1;
     store_release(words + Loop::SIGNAL, ++words[Loop::SIGNALS] << TEAM_BITS | next);
   }
-  for (;;) {
-    const i64 signal = load_acquire(words + Loop::SIGNAL);
+  // An acquiring load empties the L1 cache, which working blocks share with this one. So it comes
+  // only once, when the signal can no longer change.
+  for (u32 pause = FIRST_POLL_NANOSECONDS;; pause = minimum(2 * pause, LAST_POLL_NANOSECONDS)) {
+    const i64 signal = load_relaxed(words + Loop::SIGNAL);
     const int next = signal & ((1 << TEAM_BITS) - 1);
     if (signal >> TEAM_BITS > seen && (next == 0 || block < next)) {
-      seen = signal >> TEAM_BITS;
+      seen = load_acquire(words + Loop::SIGNAL) >> TEAM_BITS;
       return next;
     }
-    __nanosleep(POLL_NANOSECONDS);
+    __nanosleep(pause);
   }
 }
 

@@ -1,6 +1,18 @@
 // CUDA's qualifiers, atomics and bit tricks.
 #pragma once
 
+// The blocks that must fit on a multiprocessor, which limits a kernel's registers. This is the
+// fewest that fill three quarters of its threads; asking for more makes the largest kernels spill.
+#if __CUDA_ARCH__ == 750
+#define RESIDENT_BLOCKS 4  // Of 4.
+#elif __CUDA_ARCH__ == 700 || __CUDA_ARCH__ == 800 || (__CUDA_ARCH__ >= 900 && __CUDA_ARCH__ < 1100)
+#define RESIDENT_BLOCKS 6  // Of 8.
+#else
+#define RESIDENT_BLOCKS 5  // Of 6.
+#endif
+#undef __global__
+#define __global__ __attribute__((global)) __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS)
+
 #define DEVICE __device__ __forceinline__
 #define NO_UNROLL _Pragma("unroll 1")  // For a loop whose copies would only slow the compiler.
 

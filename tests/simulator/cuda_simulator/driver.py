@@ -13,7 +13,7 @@ import numpy as np
 from cupy_backends.cuda.api import driver as driver_api
 from cupy_backends.cuda.api import runtime as api
 
-from . import counts, engine, memory
+from . import counts, engine, memory, registers
 from .counts import SimulatorError
 from .ptx import Entry
 
@@ -21,8 +21,11 @@ DEVICES = 2
 CARD = {"name": b"simulated", "major": 8, "minor": 0, "multiProcessorCount": 100}
 CARD |= {"maxThreadsPerMultiProcessor": 2048, "sharedMemPerMultiprocessor": 164 << 10}
 CARD |= {"maxThreadsPerBlock": 1024, "warpSize": 32, "totalGlobalMem": memory.CAPACITY}
-CARD |= {"cooperativeLaunch": 1}
+CARD |= {"cooperativeLaunch": 1, "regsPerMultiprocessor": 65_536}
+CARD |= {"sharedMemPerBlock": 48 << 10, "reservedSharedMemPerBlock": 1024}
 VERSIONS = {"driver": 13000, "runtime": 13000}
+# For a test to fill: by the name of a call, the statuses with which its next uses fail.
+failures = collections.defaultdict(list)
 contexts = set()  # The GPUs that have been made current, or worked on.
 _ATTRIBUTES = {  # By their numbers in cudaDeviceAttr.
     1: "maxThreadsPerBlock",
@@ -32,13 +35,9 @@ _ATTRIBUTES = {  # By their numbers in cudaDeviceAttr.
     75: "major",
     76: "minor",
 }
-_NO_MEMORY, _INVALID_DEVICE, _INVALID_HANDLE, _GRID_TOO_LARGE, _NOT_SUPPORTED = (
-    2,
-    101,
-    400,
-    720,
-    801,
-)
+_INVALID_VALUE, _NO_MEMORY, _INVALID_DEVICE, _INVALID_HANDLE = 1, 2, 101, 400
+_GRID_TOO_LARGE, _NOT_SUPPORTED = 720, 801
+_REGISTER_GRAIN = 8
 _SECTOR_BYTES = 32
 
 _thread = threading.local()
@@ -90,6 +89,11 @@ def finish_uploads(*_):
             _copy(*_uploads.popleft())
 
 
+def _fail_if_asked(call, error):
+    if failures[call]:
+        raise error(failures[call].pop(0))
+
+
 def _nothing(*_):
     return None
 
@@ -137,6 +141,7 @@ class Runtime:
         memory.free(pointer)
 
     def hostAlloc(size, flags):
+        _fail_if_asked("hostAlloc", api.CUDARuntimeError)
         _bind()
         buffer = np.empty(size, np.uint8)
         _pinned[buffer.ctypes.data] = buffer
@@ -215,16 +220,22 @@ class Driver:
         return 1 + getattr(_thread, "device", -1)
 
     def moduleLoadData(image):
+        _fail_if_asked("moduleLoadData", _driver_error)
         return _register(bytes(image).rstrip(b"\0").decode())
 
     def moduleGetFunction(module, name):
+        _fail_if_asked("moduleGetFunction", _driver_error)
         return _register(Entry(_objects[module][1], name))
 
     def occupancyMaxActiveBlocksPerMultiprocessor(function, threads, dynamic_bytes):
-        """By threads and shared memory. PTX does not say how many registers a kernel takes."""
-        shared = _objects[function][1].shared_bytes + dynamic_bytes
-        by_threads = CARD["maxThreadsPerMultiProcessor"] // threads
-        return min(by_threads, CARD["sharedMemPerMultiprocessor"] // max(shared, 1))
+        entry = _objects[function][1]
+        shared = entry.shared_bytes + dynamic_bytes + CARD["reservedSharedMemPerBlock"]
+        each = registers.by_kernel(entry.ptx)[entry.name]
+        return min(
+            CARD["maxThreadsPerMultiProcessor"] // threads,
+            CARD["sharedMemPerMultiprocessor"] // shared,
+            CARD["regsPerMultiprocessor"] // (threads * (each + -each % _REGISTER_GRAIN)),
+        )
 
     def launchKernel(function, blocks, y, z, threads, ty, tz, dynamic_bytes, stream, values, extra):
         _launch(function, (blocks, y, z), (threads, ty, tz), dynamic_bytes, stream, values, False)
@@ -232,6 +243,7 @@ class Driver:
     def launchCooperativeKernel(
         function, blocks, y, z, threads, ty, tz, dynamic_bytes, stream, values
     ):
+        _fail_if_asked("launchCooperativeKernel", _driver_error)
         if not CARD["cooperativeLaunch"]:
             raise _driver_error(_NOT_SUPPORTED, "CUDA_ERROR_NOT_SUPPORTED")
         each = Driver.occupancyMaxActiveBlocksPerMultiprocessor(function, threads, dynamic_bytes)
@@ -240,7 +252,7 @@ class Driver:
         _launch(function, (blocks, y, z), (threads, ty, tz), dynamic_bytes, stream, values, True)
 
 
-def _driver_error(status, name):
+def _driver_error(status, name="CUDA_ERROR"):
     """CuPy's constructor would ask the real driver for the name."""
     error = driver_api.CUDADriverError.__new__(driver_api.CUDADriverError, name)
     error.status = status
@@ -252,6 +264,8 @@ def _launch(function, grid, block, dynamic_bytes, stream, values, is_cooperative
     _on_current_device(stream)
     if grid[1:] + block[1:] != (1, 1, 1, 1) or not 0 < block[0] <= CARD["maxThreadsPerBlock"]:
         raise SimulatorError(f"{entry.name}: only up to 1024 threads in one dimension")
+    if entry.shared_bytes + dynamic_bytes > CARD["sharedMemPerBlock"]:
+        raise _driver_error(_INVALID_VALUE, "CUDA_ERROR_INVALID_VALUE")
     packed = bytearray(entry.parameter_bytes)
     for i, (start, size) in enumerate(entry.parameters.values()):
         address = ctypes.c_void_p.from_address(values + 8 * i).value

@@ -78,7 +78,7 @@ class Entry:
         found = next((match for match in _ENTRY.finditer(ptx) if match[1] == name), None)
         if found is None:
             raise SimulatorError(f"the module has no kernel {name}")
-        self.name = name
+        self.name, self.ptx = name, ptx
         self.parameters, self.parameter_bytes = _variables(found[2], "param")
         module_scope = "\n".join(re.findall(r"^\.shared .*", ptx, re.MULTILINE))
         self._shared, static_bytes = _variables(module_scope + found[3], "shared")
@@ -205,11 +205,6 @@ class Entry:
     def _real_instruction(self, base, stem, kinds, texts):
         name, *modifiers = (word for word in stem.split(".") if word not in ("rn", "ftz"))
         (mode,) = modifiers or ["plain"]
-        if (
-            min(base.bits if kinds[0] == "f" else 32, base.source_bits if kinds[-1] == "f" else 32)
-            < 32
-        ):
-            raise ValueError("half precision")
         op, slots = f"F_{name.upper()}", ("d", "a", "b", "c")
         if name == "cvt":
             op, base.is_signed = (
@@ -255,6 +250,8 @@ class Entry:
             return [
                 replace(base, op="ATOM", mode=f"M_{mode.upper()}", a=self._operand(name), **values)
             ]
+        if words[:3] == ["ld", "relaxed", "gpu"]:
+            base.mode = "POLL"
         if modifiers == ["param"] and words[0] == "ld":
             base.op, base.offset = "LD_PARAM", base.offset + self.parameters[name][0]
         elif modifiers:

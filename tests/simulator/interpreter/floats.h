@@ -5,7 +5,25 @@
 
 #include "arithmetic.h"
 
+// A float16 has 10 bits of fraction, and its least step is 2^-24.
+inline double from_half(u64 word) {
+  const int exponent = word >> 10 & 31, fraction = word & 1023;
+  const double size = exponent == 31  ? (fraction ? NAN : INFINITY)
+                      : exponent == 0 ? std::ldexp(fraction, -24)
+                                      : std::ldexp(fraction + 1024, exponent - 25);
+  return word & 0x8000 ? -size : size;
+}
+
+inline u64 to_half(double value) {
+  if (std::isnan(value)) return 0x7fff;
+  const u64 sign = std::signbit(value) ? 0x8000 : 0;
+  const double size = std::fmin(std::fabs(value), 65536);  // Which becomes infinity.
+  const int exponent = size < 0x1p-14 ? -14 : std::ilogb(size);
+  return sign | (((exponent + 14) << 10) + int(std::nearbyint(std::ldexp(size, 10 - exponent))));
+}
+
 inline double as_real(u64 word, int bits) {
+  if (bits == 16) return from_half(word);
   float narrow;
   double wide;
   std::memcpy(&narrow, &word, sizeof narrow);
@@ -15,6 +33,7 @@ inline double as_real(u64 word, int bits) {
 
 template <class Number>
 u64 as_word(Number value, int bits) {
+  if (bits == 16) return to_half(double(value));
   const float narrow = float(value);
   const double wide = double(value);
   u64 word = 0;

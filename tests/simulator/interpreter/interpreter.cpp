@@ -330,10 +330,13 @@ class Launch {
     if (!synchronise(warp, in, address, old)) counts_.sectors += sectors;
   }
 
-  // A block arrives at a grid barrier by a releasing atomic, and waits by acquiring loads. Returns
-  // whether this access was such a wait.
+  // A block arrives at a grid barrier by a releasing atomic, and waits by loads, of which the last
+  // acquires. A wait counts as one load, so this returns whether the access is left uncounted.
   bool synchronise(Warp& warp, const Instruction& in, u64 address, u64 value) {
-    const bool is_poll = in.op == LD && in.acquires, is_repeated = warp.poll.load == &in;
+    const bool is_relaxed_poll = in.op == LD && in.mode == POLL;
+    const bool is_poll = is_relaxed_poll || (in.op == LD && in.acquires);
+    const bool is_repeated = warp.poll.load == &in;
+    if (is_relaxed_poll && !is_repeated) --warp.memory_instructions;
     if (is_poll && !grid_.is_cooperative) throw Fault("a grid barrier in an ordinary launch");
     if (!is_poll) warp.poll = {};
     if (is_poll && Signals::polls_in_vain(warp, in, value)) awaited_ = address;
@@ -341,7 +344,7 @@ class Launch {
     if (in.releases) signals_.release(warp, address);
     if (in.op == ATOM && in.releases && grid_.is_cooperative)
       counts_.barriers = std::max(counts_.barriers, ++warp.block->grid_barriers);
-    return is_poll && is_repeated;
+    return is_relaxed_poll || (is_poll && is_repeated);
   }
 
   const Program& program_;

@@ -22,7 +22,7 @@ enum Op : int {
 enum Mode : int {
   EQ, NE, LT, LE, GT, GE,
   M_ADD, M_MIN, M_MAX, M_AND, M_OR, M_XOR, M_EXCH, M_CAS, M_POPC,
-  UP, DOWN, BFLY, IDX, ANY, ALL, BALLOT, SHIFTAMT, RNI, RZI, RMI, RPI, PLAIN
+  UP, DOWN, BFLY, IDX, ANY, ALL, BALLOT, SHIFTAMT, POLL, RNI, RZI, RMI, RPI, PLAIN
 };
 // clang-format on
 

@@ -13,7 +13,7 @@ struct Group {
 
 struct Block;
 
-// A warp's last memory access, if that was an acquiring load. To repeat it is to wait.
+// A warp's last memory access, if that was a load at a grid barrier. To repeat it is to wait.
 struct Poll {
   const Instruction* load = nullptr;
   u64 value;
