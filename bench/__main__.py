@@ -16,6 +16,7 @@ from . import (
     figures,
     forests,
     linkage,
+    occupancy,
     ranks,
     reading,
     real,
@@ -39,6 +40,7 @@ SUITES = {
     "memory": scale.run_memory,
     "threads": threads.run,
     "cores": cores.run,
+    "cliffs": cores.run_cliffs,
     "growth": scale.run_growth,
     "tables": tables.run,
     "linkage": linkage.run,
@@ -49,11 +51,12 @@ SUITES = {
     "traffic": ranks.run_traffic,
     "counts": counts.run,
     "ranking": counts.run_ranking,
+    "occupancy": occupancy.run,
     "host": counts.run_host,
     "figures": figures.run,
     "huge": scale.run_huge,
 }
-_READ_PROC = ("memory", "threads", "cores", "streams", "reading", "ranks", "commands")
+_READ_PROC = ("memory", "threads", "cores", "cliffs", "streams", "reading", "ranks", "commands")
 
 
 @click.command()

@@ -18,20 +18,27 @@ import numpy as np
 import scipy.sparse
 
 import gpuconn
+from gpuconn._algorithms.bcc import skeleton
 from gpuconn._devices import _host
+from gpuconn._formats.shapes import SHAPES
 
+from .hard_shapes import HARD
+from .ordered_shapes import ORDERED
 from .real import shuffled
 from .report import Row, Settings, target
 from .scale import allowed_bytes_a_vertex
 from .speed import OURS
 from .threads import peak_and_time
-from .timing import Call, real_matrices, require_equal
+from .timing import Call, as_matrix, real_matrices, require_equal
 
 THREADS = 32
 _EDGES_PER_N = 30
 _LAUNCH_NANOSECONDS = 10_000
 _LEAST_GAIN, _MEAN_GAIN = 3, 7
 _MOST_WORK, _MEAN_WORK = 6, 3
+_CLIFF_THREADS = (8, 16, 32)
+_CLIFF_SCALE = 3  # Times the vertices of the other suites, so that the parallel plan is in reach.
+_MOST_OVER_SEARCH = 1.25
 
 
 class Cost(NamedTuple):
@@ -86,7 +93,11 @@ def _on_one_cpu() -> Iterator[None]:
 
 def cost(call: Call, threads: int, repeats: int) -> tuple[Any, Cost]:
     """The warm-up's result, and the medians."""
-    with mock.patch.dict(os.environ, GPUCONN_THREADS=str(threads)), _on_one_cpu():
+    with (
+        mock.patch.dict(os.environ, GPUCONN_THREADS=str(threads)),
+        mock.patch.object(skeleton, "usable_cpus", return_value=threads),  # As modelled.
+        _on_one_cpu(),
+    ):
         result = call()
         costs = [_cost_once(call) for _ in range(repeats)]
     return result, Cost(*map(statistics.median, zip(*costs, strict=True)))
@@ -142,3 +153,31 @@ def run(settings: Settings) -> list[Row]:
             for problem in ("strong", "ordered", "weak", "points"):
                 rows.append({"graph": name, "order": order} | _row(problem, matrix, settings))
     return sorted([*rows, *_means(rows)], key=lambda row: list(OURS).index(row["problem"]))
+
+
+def _over_search(matrix: Any, repeats: int) -> Row:
+    """The modelled time of `auto` over that of `tarjan`, for each count of threads."""
+    row: Row = {}
+    worst = 0.0
+    for threads in _CLIFF_THREADS:
+        (found, auto), (expected, search) = (
+            cost(partial(gpuconn.strongly_connected_components, matrix, method), threads, repeats)
+            for method in ("auto", "tarjan")
+        )
+        require_equal(found.labels, expected.labels, f"auto on {threads} threads")
+        worst = max(worst, ratio := auto.modelled / search.modelled)
+        row |= {f"{threads} threads": ratio, f"plan on {threads}": found.stats.plan}
+    return row | target(worst, most=_MOST_OVER_SEARCH)
+
+
+def run_cliffs(settings: Settings) -> list[Row]:
+    """More threads must never be slower than the serial search, on any graph."""
+    rows, repeats = [], min(settings.repeats, 3)
+    shapes = ORDERED | {name: SHAPES[name] for name in settings.shapes} | HARD
+    for name, shape in shapes.items():
+        print(f"  {name}", file=sys.stderr, flush=True)
+        edges = shape(_CLIFF_SCALE * settings.n, np.random.default_rng(1))
+        rows.append({"graph": name} | _over_search(as_matrix(edges.graph()), repeats))
+    for name, published in real_matrices(settings):
+        rows.append({"graph": name} | _over_search(enlarged_for(published, settings), repeats))
+    return rows

@@ -1,5 +1,5 @@
-// Two ways for a depth-first search to find a vertex's row. Each offers two stages of prefetching:
-// of where the row is, and then of what that leads to.
+// The ways for a depth-first search to find a vertex's row. Each says which vertex an entry stands
+// for, and offers two stages of prefetching: of where the row is, and then of what that leads to.
 #pragma once
 #include "operators/operators.cuh"
 
@@ -15,8 +15,20 @@ struct CsrRows {
   DEVICE Row operator[](u32 v) const {
     return {graph.targets + graph.offsets[v], graph.targets + graph.offsets[v + 1]};
   }
+  DEVICE int vertex(int entry) const { return entry; }
   DEVICE void prefetch_place(u32 v) const { prefetch(graph.offsets + v); }
   DEVICE void prefetch_onward(u32 v) const { prefetch(graph.targets + graph.offsets[v]); }
+};
+
+// A range of ids, numbered from 0. One more vertex, `count`, stands for all that lie outside it.
+struct RangeRows : CsrRows {
+  u32 first, count;
+
+  DEVICE RangeRows(Csr whole, i64 begin, i64 end)
+      : CsrRows{{whole.offsets + begin, whole.targets, end - begin}},
+        first(u32(begin)),
+        count(u32(end - begin)) {}
+  DEVICE int vertex(int entry) const { return int(minimum(u32(entry) - first, count)); }
 };
 
 // Among scattered ids a search waits on one cache miss after another. Here a row of up to two edges
@@ -45,6 +57,7 @@ struct PackedRows {
     if (own[1] >= 0) return {own, own + 2};
     return {graph.targets + own[0], graph.targets + ~own[1]};
   }
+  DEVICE int vertex(int entry) const { return entry; }
   DEVICE void prefetch_place(u32 v) const { prefetch(slots + v); }
   DEVICE void prefetch_onward(u32 v) const {
     const void* choices[] = {graph.targets + slots[v].first, slots + slots[v].first};

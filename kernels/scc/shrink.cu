@@ -1,10 +1,8 @@
 // Shrinks what the giant leaves to a list of edges between groups of vertices, without changing
 // which of them lie on cycles.
 #include "primitives/union_find.cuh"
+#include "scc/mutual.cuh"
 
-// Looking for the way back is quadratic in the degrees, and missing a 2-cycle costs only time.
-constexpr int MAX_FORWARD_EDGES = 6;
-constexpr int MAX_BACKWARD_EDGES = 48;
 // A CPU's thread that keeps finding none tries only one vertex in so many, until it finds some
 // again.
 constexpr int MAX_VAIN_TRIES = 1024;
@@ -27,16 +25,12 @@ extern "C" __global__ void unite_mutual_pairs(Csr graph, bool is_scattered, cons
   };
   const auto unite_if_mutual = [&](int v, int other) {
     if (PREDICTS_BRANCHES && load(group + v) == load(group + other)) return;
-    const int length = int(minimum<i64>(graph.degree(other), MAX_BACKWARD_EDGES));
-    if (other > v && length <= MAX_FORWARD_EDGES) return;  // That vertex finds the pair.
-    const int* const back = graph.targets + graph.offsets[other];
-    int at = 0;
-    NO_UNROLL
-    while (at < length && back[at] != v) ++at;
+    if (other > v && graph.degree(other) <= MAX_FORWARD_EDGES) return;  // That vertex finds it.
+    const bool is_mutual = leads_back(graph, other, v);
     if (PREDICTS_BRANCHES)
-      patience = at < length ? minimum(patience + SAMPLED_VERTICES, MAX_VAIN_TRIES)
-                             : maximum(patience - 1, 0);
-    if (at < length) unite(group, v, other);
+      patience = is_mutual ? minimum(patience + SAMPLED_VERTICES, MAX_VAIN_TRIES)
+                           : maximum(patience - 1, 0);
+    if (is_mutual) unite(group, v, other);
   };
   for_each_index(
       graph.n,
@@ -78,9 +72,9 @@ extern "C" __global__ void collect_edges(Csr graph, Maybe<const u32> reached,
 }
 
 extern "C" __global__ void mark_ends(const i64* edges, i64 count, u32* ends) {
-  for_each_index(count, [&](i64 i) {
-    set_bit(ends, first_of(edges[i]));
-    set_bit(ends, second_of(edges[i]));
+  for_each_item(edges, count, [&](i64 edge) {
+    set_bit(ends, first_of(edge));
+    set_bit(ends, second_of(edge));
   });
 }
 

@@ -19,6 +19,7 @@
 //     is in it, queued or closed. So a search from a queued vertex that meets the core has its
 //     whole stack in the core, and a core with an empty queue is an SCC.
 //  6. The stack is empty between searches, so a launch leaves only `Progress` and the arrays.
+#pragma once
 #include "scc/rows.h"
 
 namespace {
@@ -89,7 +90,7 @@ struct Search {
     i64 queued = progress.queued;
     int high = NONE;
     for (; row.next < row.end; ++row.next) {
-      const int to = *row.next, found = state[to];
+      const int to = rows.vertex(*row.next), found = state[to];
       meets_core |= found == CORE;
       high = maximum(high, found);
       if (BRANCHES && found != UNSEEN) continue;
@@ -106,7 +107,7 @@ struct Search {
   // Expands the row on the way, if anything is still unseen.
   DEVICE bool leads_to_core(Row row, i64 waiting) {
     if (has_seen_all()) {
-      return std::any_of(row.next, row.end, [&](int to) { return state[to] == CORE; });
+      return std::any_of(row.next, row.end, [&](int to) { return state[rows.vertex(to)] == CORE; });
     }
     const bool branches =
         row.end - row.next > MAX_BRANCHLESS_EDGES || waiting < MIN_BRANCHLESS_WAITING;
@@ -190,14 +191,14 @@ struct Search {
       }
       for (;;) {
         while (row.next < row.end) {
-          const int to = *row.next++, found = state[to];
+          const int to = rows.vertex(*row.next++), found = state[to];
           if (found > BOTTOM) {
             low = minimum(low, found);
             high = maximum(high, found);
           } else if (found < BOTTOM) {
             if (HEIGHTS) highs[depth - path] = high;
             *depth++ = {row.next, v, low};
-            const int sibling = row.next[-(row.next == row.end)];
+            const int sibling = rows.vertex(row.next[-(row.next == row.end)]);
             rows.prefetch_place(sibling), prefetch(state + sibling);
             v = to;
             goto enter;
@@ -257,7 +258,10 @@ struct Search {
       rows.prefetch_place(queue[minimum(head + 3 * PREFETCH_VERTICES, last)]);
       rows.prefetch_onward(queue[minimum(head + 2 * PREFETCH_VERTICES, last)]);
       const Row soon = rows[queue[minimum(head + PREFETCH_VERTICES, last)]];
-      if (soon.end - soon.next >= 2) prefetch(state + soon.next[0]), prefetch(state + soon.next[1]);
+      if (soon.end - soon.next >= 2) {
+        prefetch(state + rows.vertex(soon.next[0]));
+        prefetch(state + rows.vertex(soon.next[1]));
+      }
       const int v = queue[head];
       if (state[v] != QUEUED) continue;
       if (leads_to_core(rows[v], last - head)) {
@@ -298,51 +302,3 @@ struct Search {
 };
 
 }  // namespace
-
-// Unless the search `is_ordered`, a vertex without edges is closed at once.
-extern "C" __global__ void start_tarjan(Csr graph, bool is_ordered, int* state, i64* unseen) {
-  SumReducer open(unseen);
-  for_each_index(graph.n, [&](i64 v) {
-    const bool is_open = is_ordered | (graph.offsets[v + 1] > graph.offsets[v]);
-    state[v] = is_open ? UNSEEN : int(v);
-    open.add(is_open);
-  });
-}
-
-extern "C" __global__ void pack_rows(Csr graph, i64* slots) {
-  const PackedRows rows{graph, reinterpret_cast<PackedRows::Slots*>(slots)};
-  for_each_index(graph.n, [&](i64 v) { rows.pack(int(v)); });
-}
-
-// Closes the SCCs that the roots first + step * i reach. Each is named by its smallest vertex or,
-// if `topological`, by the order of closing, which is reverse topological. If there are `names` and
-// `highs`, `state` receives heights.
-extern "C" __serial__ void tarjan(Csr graph, bool topological, int first, int step, i64 root_count,
-                                  Maybe<i64> slots, int* state, int* stack, i64* frames, int* queue,
-                                  Maybe<int> names, Maybe<int> highs, i64* progress_words) {
-  Progress& progress = *reinterpret_cast<Progress*>(progress_words);
-  Frame* const path = reinterpret_cast<Frame*>(frames);
-  const auto search = [&](auto rows, auto heights) __attribute__((always_inline)) {
-    Search<decltype(rows), heights> search{rows, graph.n, topological, state, stack,
-                                           path, queue,   names,       highs, progress};
-    return search.close_from(first, step, root_count);
-  };
-  const auto search_rows = [&](auto rows) __attribute__((always_inline)) {
-    return names == nullptr ? search(rows, std::false_type{}) : search(rows, std::true_type{});
-  };
-  progress = slots == nullptr
-                 ? search_rows(CsrRows{graph})
-                 : search_rows(PackedRows{graph, reinterpret_cast<PackedRows::Slots*>(slots)});
-}
-
-// Makes a core of what a forward-backward search has `joined`, and queues the rest that it reached.
-extern "C" __global__ void import_core(const u32* joined, const u32* reached, i64 n, int* state,
-                                       i64* unseen, RankedSet queued) {
-  SumReducer left(unseen);
-  mark_each(n, queued, [&](i64 v) {
-    const int after = maximum(state[v], UNSEEN + has_bit(reached, v) + has_bit(joined, v));
-    state[v] = after;
-    left.add(after == UNSEEN);
-    return after == QUEUED;
-  });
-}

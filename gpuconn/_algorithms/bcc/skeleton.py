@@ -16,7 +16,6 @@ from .peel import PeeledForest
 
 _MIN_TOUR_THREADS = 8
 _MIN_TOUR_VERTICES = 500_000
-_MIN_TOUR_VERTICES_ON_FEW_CPUS = 2_000_000
 _MANY = -2  # As in kernels/primitives/neighbours.cuh.
 _NO_EDGE = np.iinfo(np.int64).max
 
@@ -24,14 +23,11 @@ _NO_EDGE = np.iinfo(np.int64).max
 def _takes_tour(device: Device, n: int) -> bool:
     """Peeling is serial, but a call that peels does half the work, in a quarter less memory.
 
-    Threads that lack CPUs of their own cannot repay that. On a large graph the thread count is
-    still taken at its word, as it is for SCC, so that a small machine can model a large one.
+    Threads that lack CPUs of their own cannot repay that.
     """
     if device.is_gpu:
         return True
-    if n < _MIN_TOUR_VERTICES or device.threads < _MIN_TOUR_THREADS:
-        return False
-    return n >= _MIN_TOUR_VERTICES_ON_FEW_CPUS or usable_cpus() >= _MIN_TOUR_THREADS
+    return n >= _MIN_TOUR_VERTICES and min(device.threads, usable_cpus()) >= _MIN_TOUR_THREADS
 
 
 def _rooted_forest(run: Run, graph: Csr) -> Forest:

@@ -1,4 +1,4 @@
-"""The CPU's plan for SCC: the parallel phases, where they promise twice the serial speed.
+"""The CPU's plan for SCC: the parallel phases, where scc/stakes.py finds them worth it.
 
 Otherwise Tarjan's search does the work, from as much of the giant as the first phase has found.
 """
@@ -8,17 +8,10 @@ from functools import cached_property
 
 from ..._devices import Array, Csr, RankedSet, Run
 from ..._primitives import labels
-from . import giant, layout, order, phases
-from .shrink import EdgeList
+from . import giant, layout, order, phases, ranges, stakes
+from .shrink import EdgeList, edges_between
 from .tarjan import Result, Tarjan, search_edges
 
-# The model, fitted to the real graphs of bench/cores.py. Work is in units of the search's time.
-_SEARCH_SECONDS_PER_ITEM = {False: 8e-9, True: 30e-9}  # By whether ids are scattered.
-_FIRST_PHASE_WORK = 0.8
-_LATER_PHASES_WORK = 2.2
-_SERIAL_WORK = 0.1
-_LAUNCH_SECONDS = 0.004  # For all of the plan's launches and steps.
-_MIN_GAIN = 2
 _MIN_RANKED_WORK = 8_000_000  # An order by heights would slow the search of a smaller graph.
 
 
@@ -36,28 +29,44 @@ class CpuPlan:
         self._giant: giant.Giant | None = None
         self._grouping: labels.Grouping | None = None
 
-    def _promises_gain(self, parallel_work: float, share: float = 1) -> bool:
-        """Over a search of this share of the graph."""
-        search = share * self._graph.work * _SEARCH_SECONDS_PER_ITEM[self._ids.is_scattered]
-        if self._is_serial or search < _MIN_GAIN * _LAUNCH_SECONDS:
+    @cached_property
+    def _stakes(self) -> stakes.Stakes | None:
+        """None where the parallel plan is out of the question."""
+        if self._is_serial or self._graph.work < stakes.MIN_WORK:
+            return None
+        if self._run.device.threads < stakes.MIN_THREADS:
+            return None
+        return stakes.Stakes(self._run, self._graph, self._ids)
+
+    @cached_property
+    def _takes_ranges(self) -> bool:
+        return self._stakes is not None and self._stakes.favours_ranges()
+
+    @cached_property
+    def _is_rest_parallel(self) -> bool:
+        """To be asked after the first phase."""
+        if self._stakes is None:
             return False
-        parallel = search * (_SERIAL_WORK + parallel_work / self._run.device.threads)
-        return _MIN_GAIN * (parallel + _LAUNCH_SECONDS) <= search
+        return self._takes_ranges or self._stakes.favours_shrinking(self._giant)
 
     def _take_giant(self, pivot: int | None = None) -> None:
         """The first phase. Among scattered ids its sweeps beat the search even on one thread."""
-        is_parallel = self._promises_gain(_FIRST_PHASE_WORK + _LATER_PHASES_WORK)
-        if self._giant is None and (
-            is_parallel or (self._ids.is_scattered and not self._is_serial)
-        ):
-            effort = giant.MANY_THREADS if is_parallel else giant.FEW_THREADS
+        if self._giant is not None or self._is_serial or self._takes_ranges:
+            return
+        if self._stakes is not None:
+            effort = self._stakes.giant_effort()
+        else:
+            effort = giant.FEW_THREADS if self._ids.is_scattered else None
+        if effort is not None:
             self._giant = giant.find_giant(self._run, self._graph, effort, pivot)
 
-    def _is_rest_parallel(self) -> bool:
-        if self._giant is None:
-            return False
-        left = 1 - self._giant.size / self._graph.n if self._giant.is_whole else 1
-        return self._promises_gain(_LATER_PHASES_WORK, left)
+    def _decompose_in_parallel(self) -> labels.Grouping:
+        run, graph = self._run, self._graph
+        if self._takes_ranges:
+            group = ranges.group_within_ranges(run, graph, self._ids)
+            return phases.from_groups(run, group, edges_between(run, graph, group), _finish)
+        found = self._giant or giant.no_giant(run, graph)
+        return phases.decompose(run, graph, found, _finish, self._ids.is_scattered)
 
     def _start_search(self, result: Result) -> Tarjan:
         self._run.plan = "tarjan" if self._giant is None else "giant, then tarjan"
@@ -74,7 +83,7 @@ class CpuPlan:
         self._take_giant(vertex)
         if self._giant is not None and self._giant.is_whole:
             return self._giant.joined
-        if self._is_rest_parallel():
+        if self._is_rest_parallel:
             return labels.group_of(self._run, self.decompose(), vertex)
         self._search.close_from(vertex)
         return labels.group_of(self._run, labels.Grouping(self._search.names), vertex)
@@ -83,10 +92,8 @@ class CpuPlan:
         if self._grouping is not None:
             return self._grouping
         self._take_giant()
-        if self._giant is not None and self._is_rest_parallel():
-            self._grouping = phases.decompose(
-                self._run, self._graph, self._giant, _finish, self._ids.is_scattered
-            )
+        if self._is_rest_parallel:
+            self._grouping = self._decompose_in_parallel()
         else:
             self._grouping = labels.Grouping(self._search.close_all(), is_smallest=True)
             self._search.settle()
@@ -99,7 +106,7 @@ class CpuPlan:
             numbers = search.close_all()
             return search.count, numbers
         self._take_giant()
-        if self._is_rest_parallel():
+        if self._is_rest_parallel:
             return order.label_by_height(self._run, self._graph, self.decompose())
         search = self._start_search(Result.WITH_HEIGHTS)
         grouping = labels.Grouping(search.close_all(), is_smallest=True)

@@ -45,6 +45,11 @@ class Giant(NamedTuple):
     is_whole: bool
 
 
+def no_giant(run: Run, graph: Csr) -> Giant:
+    """For a plan that skips this phase."""
+    return Giant(0, None, bitmaps.ranked(run, bitmaps.empty_bitmap(run, graph.n)), 0, False)
+
+
 def _sample_pivot(run: Run, graph: Csr) -> int:
     best, samples = run.counters(), min(graph.m, _SAMPLED_EDGES)
     run.launch("sample_pivot", samples, graph, samples, graph.m // max(samples, 1), best)

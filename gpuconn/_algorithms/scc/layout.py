@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._devices import Csr
+from ..._devices import Array, Csr
 
 _CACHED_VERTICES = 1 << 17  # Ids this close share a core's cache.
 _SAMPLED_EDGES = 64
@@ -16,12 +16,17 @@ class Layout(NamedTuple):
     is_scattered: bool = False  # Most lead to a vertex that will not be in cache.
 
 
+def sample_edges(graph: Csr, count: int) -> tuple[Array, Array]:
+    """The int64 sources and targets of about so many edges, evenly spaced."""
+    step = graph.m // count | 1
+    edges = np.arange(step // 2, graph.m, step)
+    return graph.offsets.searchsorted(edges, "right") - 1, graph.targets[edges].astype(np.int64)
+
+
 def sample(graph: Csr) -> Layout:
     if graph.n < _MIN_SAMPLED_VERTICES or graph.m == 0:
         return Layout()
-    step = graph.m // _SAMPLED_EDGES | 1
-    edges = np.arange(step // 2, graph.m, step)
-    targets = graph.targets[edges]
-    spans = targets + 1 - graph.offsets.searchsorted(edges, "right")
+    sources, targets = sample_edges(graph, _SAMPLED_EDGES)
+    spans = targets - sources
     far = set(targets[abs(spans) > _CACHED_VERTICES].tolist())  # A hub counts once.
-    return Layout(bool(np.sign(spans).sum() > 0), 2 * len(far) > edges.size)
+    return Layout(bool(np.sign(spans).sum() > 0), 2 * len(far) > spans.size)

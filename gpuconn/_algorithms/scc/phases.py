@@ -16,9 +16,14 @@ Finish: TypeAlias = Callable[[Run, shrink.EdgeList], Iterator[Array]]
 def decompose(
     run: Run, graph: Csr, giant: Giant, finish: Finish, is_scattered: bool = False
 ) -> labels.Grouping:
-    run.plan = "parallel"
     run.settle("giant", giant.size if giant.is_whole else 0)
     group, rest = shrink.group_by_cycles(run, graph, giant, is_scattered)
+    return from_groups(run, group, rest, finish)
+
+
+def from_groups(run: Run, group: Array, rest: shrink.EdgeList, finish: Finish) -> labels.Grouping:
+    """Joins the strongly connected groups that lie on cycles of the edges between them."""
+    run.plan = "parallel"
     if rest.edges.size:
         reduced = trees.reduce_trees(run, rest)
         if rest.edges.size:

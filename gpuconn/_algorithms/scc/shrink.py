@@ -29,6 +29,11 @@ def group_by_cycles(
     return group, EdgeList(graph.n, edges)
 
 
+def edges_between(run: Run, graph: Csr, group: Array) -> EdgeList:
+    edges = pairs.gather(run, "collect_edges", graph.work, graph.m, graph, None, None, group)
+    return EdgeList(graph.n, edges)
+
+
 def renumber(run: Run, rest: EdgeList) -> Array:
     """Number the vertices that have edges from 0, in their order, and return their old numbers."""
     count, bits = rest.edges.size, bitmaps.empty_bitmap(run, rest.n)

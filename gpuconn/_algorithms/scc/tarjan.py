@@ -1,4 +1,4 @@
-"""The CPU's serial search for SCCs. See kernels/scc/tarjan.cpp for the search and its papers."""
+"""The CPU's serial search for SCCs. See kernels/scc/tarjan.h for the search and its papers."""
 
 from enum import Enum, auto
 
@@ -11,7 +11,7 @@ from .giant import Giant
 from .shrink import EdgeList
 
 _MIN_CORE_FRACTION = 1 / 256  # Of the vertices. Closing a core takes a pass over them all.
-_MIN_CORE_VERTICES = 256
+MIN_CORE_VERTICES = 256
 _MAX_PACKED_DEGREE = 3  # Edges a vertex, on average.
 
 # The fields of `Progress` in the kernel.
@@ -45,7 +45,7 @@ class Tarjan:
             self._heights = self.names, run.empty(n)
         self._stacks = run.empty(n), run.empty(2 * n, np.int64)
         self._queue, self._progress = run.empty(n), run.counters(_CORE_HEIGHT + 1)
-        self._progress[_MIN_CORE] = max(_MIN_CORE_VERTICES, int(n * _MIN_CORE_FRACTION))
+        self._progress[_MIN_CORE] = max(MIN_CORE_VERTICES, int(n * _MIN_CORE_FRACTION))
         unseen = self._progress[_UNSEEN:]
         run.launch("start_tarjan", n, graph, result is not Result.SMALLEST, self.state, unseen)
 

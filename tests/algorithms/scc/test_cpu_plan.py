@@ -5,19 +5,35 @@ import json
 import numpy as np
 import pytest
 from hypothesis import given, strategies
-from support import check_components, matrix, shape_edges, shape_names, small_graphs
+from support import (
+    canonical,
+    check_components,
+    matrix,
+    scipy_labels,
+    shape_edges,
+    shape_names,
+    small_graphs,
+)
 
 import gpuconn
+from bench.ordered_shapes import ORDERED
 from gpuconn._algorithms.bcc import skeleton
-from gpuconn._algorithms.scc import cpu, giant, layout, order
-from gpuconn._devices import CPU, _host
+from gpuconn._algorithms.scc import cpu, giant, layout, order, ranges, stakes
+from gpuconn._devices import CPU, Run, _host
 from gpuconn._formats.shapes import Edges
 from gpuconn._primitives.closure import Pulling
 
 
-@pytest.fixture
-def any_size_is_parallel(monkeypatch):
-    monkeypatch.setattr(cpu, "_LAUNCH_SECONDS", 0)
+@pytest.fixture(params=["giant", "no giant", "ranges"])
+def any_size_is_parallel(request, monkeypatch):
+    def giant_effort(_):
+        return giant.MANY_THREADS if request.param == "giant" else None
+
+    monkeypatch.setattr(stakes, "MIN_WORK", 0)
+    monkeypatch.setattr(stakes.Stakes, "_affords", lambda *_: True)
+    monkeypatch.setattr(stakes, "_LAUNCHES", -(10**12))
+    monkeypatch.setattr(stakes.Stakes, "giant_effort", giant_effort)
+    monkeypatch.setattr(stakes, "_MIN_INNER_SHARE", 0 if request.param == "ranges" else 2)
     monkeypatch.setattr(cpu, "_MIN_RANKED_WORK", 0)
     monkeypatch.setattr(order, "_MIN_LEVEL_WORK", 0)
     monkeypatch.setattr("gpuconn._devices.cpu._MIN_WORK_PER_THREAD", 512)
@@ -53,16 +69,48 @@ def test_small_graphs_by_many_threads(edges, pulls, scattered, any_size_is_paral
     assert every_answer(edges, 32, monkeypatch)[1] == every_answer(edges, 1, monkeypatch)[1]
 
 
+@pytest.fixture
+def steady_clock(monkeypatch):
+    """The search takes 3 ns for each item of a window, and the phases take no time."""
+    probe = ranges.probe
+    monkeypatch.setattr(ranges, "probe", lambda *a: probe(*a)._replace(nanoseconds_per_item=3))
+    monkeypatch.setattr(stakes, "process_time_ns", lambda: 0)
+
+
+@pytest.mark.parametrize("threads", [8, 16])
+@pytest.mark.parametrize("shape", ["sorted_dag", "dense_sorted_dag", "ladder", "layers"])
+def test_an_ordered_dag_is_left_to_the_search(shape, threads, steady_clock, monkeypatch):
+    monkeypatch.setenv("GPUCONN_THREADS", str(threads))
+    edges = ORDERED[shape](1_000_000, np.random.default_rng(0))
+    result = gpuconn.strongly_connected_components(edges.graph())
+    assert (result.count, result.stats.plan.endswith("tarjan")) == (edges.n, True)
+
+
+@pytest.mark.parametrize("shape", ["road", "mesh", "random", "ordered_band", "star_both"])
+def test_ranges_give_the_components_of_their_own_edges(shape, monkeypatch):
+    monkeypatch.setenv("GPUCONN_THREADS", "2")
+    n, sources, targets = edges = shape_edges(shape, 30_000)
+    graph = edges.graph()._edges.stored
+    with Run(CPU) as run:
+        group = ranges.group_within_ranges(run, graph, layout.sample(graph))
+    bounds = np.searchsorted(np.arange(n + 1) + graph.offsets, graph.work * np.arange(7) // 6)
+    inner = bounds.searchsorted(sources, "right") == bounds.searchsorted(targets, "right")
+    expected = scipy_labels(n, sources[inner], targets[inner], "strong")
+    np.testing.assert_array_equal(canonical(group), expected)
+
+
 @pytest.mark.parametrize(
     ("shape", "n", "threads", "plan"),
     [
-        ("road", 1_000_000, 32, "parallel"),
+        ("road", 2_000_000, 32, "parallel"),
         ("road", 1_000_000, 4, "tarjan"),
         ("road", 50_000, 32, "tarjan"),
         ("random", 600_000, 32, "giant, then tarjan"),
     ],
 )
-def test_the_plan_follows_the_threads_the_size_and_the_giant(shape, n, threads, plan, monkeypatch):
+def test_the_plan_follows_the_threads_the_size_and_the_giant(
+    shape, n, threads, plan, steady_clock, monkeypatch
+):
     monkeypatch.setenv("GPUCONN_THREADS", str(threads))
     graph = shape_edges(shape, n).graph()
     result = gpuconn.strongly_connected_components(graph)
@@ -92,7 +140,7 @@ def test_many_threads_root_a_forest_by_its_tour(shape, monkeypatch):
     monkeypatch.setenv("GPUCONN_THREADS", "16")
     monkeypatch.setattr(skeleton, "_MIN_TOUR_VERTICES", 0)
     monkeypatch.setattr(skeleton, "usable_cpus", lambda: 2)
-    assert not skeleton._takes_tour(CPU, graph.num_vertices)
+    assert not skeleton._takes_tour(CPU, 10**8)
     monkeypatch.setattr(skeleton, "usable_cpus", lambda: 16)
     assert skeleton._takes_tour(CPU, graph.num_vertices)
     np.testing.assert_array_equal(gpuconn.biconnected_components(graph).labels, expected[0])

@@ -60,7 +60,7 @@ def test_a_giant_too_deep_to_pull_is_found_through_a_transpose(device):
 @pytest.mark.parametrize("connection", ["strong", "weak"])
 @pytest.mark.parametrize("bits", [1, 64, 1024])
 def test_summaries_coarser_than_a_bit_a_vertex(bits, connection, device, monkeypatch):
-    monkeypatch.setattr("gpuconn._primitives.bitmaps._MAX_SUMMARY_BITS", bits)
+    monkeypatch.setattr("gpuconn._primitives.bitmaps.MAX_SUMMARY_BITS", bits)
     rng = np.random.default_rng(bits)
     core, fringe = uniform(3000, 9, rng), uniform(3400, 0.1, rng)
     wide = fringe.plus(core.sources, core.targets).shuffled(rng)

@@ -65,7 +65,7 @@ def force_layout(monkeypatch, upward, scattered):
 )
 def test_cores_sweeps_and_packed_rows(edges, upward, scattered, min_core, by_heights, monkeypatch):
     force_layout(monkeypatch, upward, scattered)
-    monkeypatch.setattr(tarjan, "_MIN_CORE_VERTICES", min_core)
+    monkeypatch.setattr(tarjan, "MIN_CORE_VERTICES", min_core)
     monkeypatch.setattr(cpu, "_MIN_RANKED_WORK", 0 if by_heights else 1000)
     edges = Edges(*edges)
     check_queries(edges, check_strong(edges).labels, range(edges.n))
