@@ -209,7 +209,7 @@ def test_the_grid_follows_the_card_and_the_kernels_occupancy(simulator, monkeypa
         components(device_run, graph._moved(card)._edges.stored)
     blocks = {kernel.name: kernel.blocks for kernel in counts.kernels}
     assert (blocks["seed_parents"], blocks["link_other_edges"]) == (3 * 6, 3 * 6)
-    monkeypatch.setitem(CARD, "sharedMemPerMultiprocessor", 36 << 10)  # Under four staging areas.
+    monkeypatch.setitem(CARD, "sharedMemPerMultiprocessor", 35 << 10)  # Under four staging areas.
     with simulator.count() as counts, Run(card := CudaDevice(0)) as device_run:
         components(device_run, graph._moved(card)._edges.stored)
     assert {kernel.name: kernel.blocks for kernel in counts.kernels}["link_other_edges"] == 3 * 3
