@@ -15,6 +15,8 @@ def _load_public_names() -> None:
     api, clusters = (_import_module(name, __name__) for name in ("._api", "._cluster"))
     public = {name: getattr(api, name) for name in api.__all__}
     public |= {name: getattr(clusters, name) for name in clusters.__all__}
+    messages = _import_module("._messages", __name__)
+    public |= {name: getattr(messages, name) for name in ("InputError", "InputWarning")}
     public["read"] = _import_module("._formats.read", __name__).read
     globals().update(public, __all__=sorted(public))
 
@@ -43,6 +45,8 @@ if TYPE_CHECKING:
     from ._api import *  # noqa: F403
     from ._cluster import *  # noqa: F403
     from ._formats.read import read as read
+    from ._messages import InputError as InputError
+    from ._messages import InputWarning as InputWarning
 else:
 
     def __getattr__(name: str) -> _Any:

@@ -1,22 +1,24 @@
 """Components and clusters of rows that are spread over MPI ranks. See docs/distributed.md."""
 
 import functools
-from collections.abc import Mapping
 from typing import Any
 
-from ._cluster.keys import KeyRequest, cluster_by_keys
-from ._cluster.pairs import PairRequest, cluster_by_pairs
+from ._cluster.functions import reading_for
+from ._cluster.keys import cluster_by_keys
+from ._cluster.pairs import cluster_by_pairs
+from ._cluster.requests import KeyRequest, PairRequest
 from ._devices import Array, Progress
 from ._ids.arrow import as_numpy, is_arrow
 from ._ids.names import encode_named_edges
+from ._keywords import picked, takes
 from ._lazy import pc
-from ._messages import Note, notes_as_warnings
+from ._messages import Notify, notes_as_warnings
 from ._mpi.calls import decompose
 from ._mpi.clusters import DistributedClusterBuilder, on_ranks
 from ._mpi.team import Team
 from ._primitives.names import placed
 from ._primitives.validate import whole_number
-from ._tables.options import ColumnName, ColumnNames, ReadOptions
+from ._tables.options import ColumnNames, Parsing
 
 __all__ = ["cluster_keys", "cluster_pairs", "connected_components", "strongly_connected_components"]
 
@@ -26,7 +28,7 @@ def _components(
     dst: Any,
     comm: Any,
     device: str | None,
-    note: Note,
+    note: Notify,
     is_strong: bool,
     memory: int | None = None,
 ) -> tuple[Array, Array]:
@@ -92,22 +94,16 @@ def strongly_connected_components(
         return _components(src, dst, comm, device, note, True, rank_memory)
 
 
+@takes(PairRequest, Parsing)
 def cluster_pairs(
     pairs: Any,
     source: ColumnNames | None = None,
     target: ColumnNames | None = None,
     *,
-    score: ColumnName | None = None,
-    distance: ColumnName | None = None,
-    threshold: Any = None,
-    records: Any = None,
-    id: ColumnNames | None = None,
-    bipartite: bool = False,
-    previous: Any = None,
     comm: Any = None,
     device: str | None = None,
     progress: Progress | None = None,
-    storage_options: Mapping[str, Any] | None = None,
+    **options: Any,
 ) -> Any:
     """As `gpuconn.cluster_pairs`, for the pairs of all the ranks. Every rank must call it.
 
@@ -119,34 +115,22 @@ def cluster_pairs(
     >>> gpuconn.mpi.cluster_pairs({"left": ["b"], "right": ["a"]})["cluster"].tolist()
     ['a', 'a']
     """
-    request = PairRequest(pairs, score, distance, threshold, records, id, previous)
-    with notes_as_warnings() as note, Team(comm) as team:
-        options = on_ranks(
-            team,
-            ReadOptions(
-                note,
-                storage_options=storage_options,
-                source=source,
-                target=target,
-                bipartite=bipartite,
-            ),
-        )
+    request = picked(PairRequest, options)
+    reading = reading_for(cluster_pairs, options, source=source, target=target)
+    with reading as own, Team(comm) as team, own.watch:
         start = functools.partial(DistributedClusterBuilder, team, device)
-        return cluster_by_pairs(request, options, progress, start).table
+        return cluster_by_pairs(pairs, request, on_ranks(team, own), progress, start).table
 
 
+@takes(KeyRequest, Parsing)
 def cluster_keys(
     records: Any,
     keys: Any,
     *,
-    id: ColumnNames | None = None,
-    pooled: bool = False,
-    max_key_rows: int | None = None,
-    previous: Any = None,
     comm: Any = None,
     device: str | None = None,
     progress: Progress | None = None,
-    storage_options: Mapping[str, Any] | None = None,
+    **options: Any,
 ) -> Any:
     """As `gpuconn.cluster_keys`, with a row for each of this rank's records.
 
@@ -157,12 +141,7 @@ def cluster_keys(
     >>> gpuconn.mpi.cluster_keys({"email": ["a@x", "b@x", "a@x"]}, "email")["cluster"].tolist()
     [0, 1, 0]
     """
-    request = KeyRequest(records, keys, id, pooled, max_key_rows, previous)
-    with notes_as_warnings() as note, Team(comm) as team:
+    request = picked(KeyRequest, options)
+    with reading_for(cluster_keys, options) as own, Team(comm) as team, own.watch:
         start = functools.partial(DistributedClusterBuilder, team, device)
-        return cluster_by_keys(
-            request,
-            on_ranks(team, ReadOptions(note, storage_options=storage_options)),
-            progress,
-            start,
-        ).table
+        return cluster_by_keys(records, keys, request, on_ranks(team, own), progress, start).table

@@ -39,13 +39,10 @@ HAS_GPU = HAS_CUDA and "GPUCONN_TEST_SIMULATOR" not in os.environ and _has_gpu()
 
 
 def reported_files():
-    """The rows of each folder's expected.tsv, with the arguments of their commands."""
-    for folder in (
-        path.parent
-        for path in ROOT.parent.glob("shared/*/expected.tsv")
-        if path.parent != REAL_GRAPHS
-    ):
-        lines = (folder / "expected.tsv").read_text().splitlines()
+    """The rows of each folder's list of answers, with the arguments of their commands."""
+    for listing in sorted((ROOT / "tests" / "io" / "reported").glob("*/*ed.tsv")):
+        folder = listing.parent
+        lines = listing.read_text("utf-8").splitlines()
         for row in csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE):
             command, *flags = row["command"].split()
             paths = [

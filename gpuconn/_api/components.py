@@ -13,17 +13,13 @@ from .._devices import DeviceLike, Progress, Run
 from .._primitives import validate
 from .._primitives.adjacency import Adjacency
 from .._primitives.labels import Grouping
+from .._primitives.validate import check_choice
 from .graph import Graph
 from .results import Components, components_of
 from .solving import solve
 
 STRONG_METHODS = ("auto", "partition", "ispan", "tarjan")
 WEAK_METHODS = ("auto", "fastsv", "hybrid")
-
-
-def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
-    if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"unknown {name} {value!r}; use one of {', '.join(map(repr, choices))}")
 
 
 def device_for(method: str, device: DeviceLike) -> str | None:

@@ -14,8 +14,9 @@ from .._devices import CPU, Array, DeviceLike, Progress, Run
 from .._devices.arrays import as_array, device_of, move
 from .._devices.choice import on_device
 from .._primitives import labels, validate
+from .._primitives.validate import check_choice
 from . import pickling
-from .components import check_choice, strong_grouping
+from .components import strong_grouping
 from .graph import Graph
 from .pickling import State
 from .results import Stats, stats_of

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any, Self
 from .._devices import CPU, MAX_VERTICES, Array, Csr, Device, DeviceLike, Run
 from .._devices.arrays import as_array, common_device, move
 from .._devices.choice import on_device
-from .._messages import notes_as_warnings
+from .._keywords import check_keywords, takes
 from .._primitives import bitmaps, csr, validate
 from .._primitives import names as naming
 from .._primitives.adjacency import Adjacency, edge_list
-from .._tables.options import ColumnNames, ReadOptions
+from .._tables.options import ColumnNames, Parsing, Reading, ReadOptions, reading_with_warnings
 from . import matrices, pickling
 from .pickling import State
 
@@ -159,11 +159,30 @@ class Graph:
         from .._ids.names import encode_named_edges
 
         given = {"src": src, "dst": dst} | ({} if vertices is None else {"vertices": vertices})
-        with notes_as_warnings() as note:
-            options = ReadOptions(note, directed=directed, multigraph=multigraph, device=device)
-            return cls._from_named(encode_named_edges(given, note), options)
+        options = ReadOptions(directed=directed, multigraph=multigraph, device=device)
+        with reading_with_warnings(options) as reading:
+            return cls._from_named(encode_named_edges(given, reading.note), reading)
 
     @classmethod
+    def from_adjacency(
+        cls, mapping: Mapping[Any, Any], *, directed: bool = True, device: DeviceLike = None
+    ) -> Self:
+        """The graph with an edge from each key to each of its neighbours, which any iterable holds.
+
+        The names are as in `from_named_edges`. A key without neighbours is still a vertex.
+
+        Examples
+        --------
+        >>> gpuconn.Graph.from_adjacency({"app": ["db", "log"], "db": {"log"}, "docs": []})
+        <Graph: 4 vertices, 3 directed edges, on cpu>
+        """
+        from .._ids.names import encode_adjacency
+
+        with reading_with_warnings(ReadOptions(directed=directed, device=device)) as reading:
+            return cls._from_named(encode_adjacency(mapping, reading.note), reading)
+
+    @classmethod
+    @takes(Parsing)
     def from_table(
         cls,
         table: Any,
@@ -175,13 +194,14 @@ class Graph:
         multigraph: bool = False,
         bipartite: bool = False,
         device: DeviceLike = None,
-        storage_options: Mapping[str, Any] | None = None,
+        **parsing: Any,
     ) -> Self:
         """The graph with an edge for each row of a table, of any kind that `cluster_pairs` takes.
 
         The columns `source` and `target` are by default found by their names, as `read` finds
         them. `vertices` is as in `from_named_edges`, or a table. With ``bipartite=True`` the two
         columns number different things, and the names are like ``left:7`` and ``right:7``.
+        The keywords from `format` on are those of `read`.
 
         Examples
         --------
@@ -192,27 +212,29 @@ class Graph:
         from .._tables.ends import choose_ends
         from .._tables.inputs import open_table
 
-        with notes_as_warnings() as note:
-            options = ReadOptions(
-                note,
-                source=source,
-                target=target,
-                vertices=vertices,
-                directed=directed,
-                multigraph=multigraph,
-                bipartite=bipartite,
-                storage_options=storage_options,
-                device=device,
-            )
-            listed = open_vertices(options)
-            ends = choose_ends(open_table(table, "table", options), options)
-            return cls._from_named(read_edges(ends, listed, options), options)
+        check_keywords(cls.from_table, parsing)
+        options = ReadOptions(
+            source=source,
+            target=target,
+            vertices=vertices,
+            directed=directed,
+            multigraph=multigraph,
+            bipartite=bipartite,
+            device=device,
+            **parsing,
+        )
+        with reading_with_warnings(options) as reading:
+            listed = open_vertices(reading)
+            ends = choose_ends(open_table(table, "table", reading), reading)
+            return cls._from_named(read_edges(ends, listed, reading), reading)
 
     @classmethod
-    def _from_named(cls, edges: "NamedEdges", options: ReadOptions) -> Self:
+    def _from_named(cls, edges: "NamedEdges", reading: Reading) -> Self:
+        options = reading.options
+
         def build(target: Device) -> Any:
             with Run(target) as run:
-                tails, heads, names = edges.number(run, options.note)
+                tails, heads, names = edges.number(run, reading.note)
             listed = Adjacency(edge_list(tails, heads), int(names.size))
             return cls._wrap(target, listed, options.directed, options.multigraph, names)
 

@@ -5,7 +5,7 @@ from typing import Any
 from .._algorithms import queries
 from .._devices import Array, Csr, DeviceLike, Progress, Run
 from .._primitives import validate
-from .components import check_choice
+from .._primitives.validate import check_choice
 from .graph import Graph
 from .solving import solve
 

@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from .._cluster.requests import KeyRequest, PairRequest
 from .._devices import Progress
 from .._formats.writers.table import TABLE_SUFFIXES, Columns, write_table
-from .._messages import distinct_notes
-from .._tables.options import ReadOptions
+from .._keywords import picked
+from .._tables.options import Reading
 from . import options
-from .errors import note
+from .errors import say_notes
 from .idle_flags import idle_flag_notes
-from .job import Flags, Summary, check_outputs, input_paths, output_of, print_summary, read_options
+from .job import Flags, Summary, check_outputs, input_paths, output_of, print_summary, start_reading
 from .progress import progress_bar
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
     from .._cluster.builder import Clusters
-    from .._cluster.pairs import PairRequest
 
 _PAIR_FLAGS = ("source", "target", "score", "distance", "thresholds", "records", "bipartite")
 _KEY_FLAGS = ("pooled", "max_key_rows")
@@ -38,19 +38,16 @@ def columns_of(table: "pa.Table") -> Columns:
 
 
 @contextlib.contextmanager
-def reading_tables(flags: Flags) -> Iterator[tuple[ReadOptions, Progress | None]]:
+def reading_tables(flags: Flags) -> Iterator[tuple[Reading, Progress | None]]:
     """Shows the progress, and afterwards the notes."""
     notes = idle_flag_notes(flags)
-    with progress_bar("reading") as bar:
-        reading = read_options(flags, notes)
-        yield (
-            dataclasses.replace(
-                reading, device=flags["device"], report=bar.show_input if bar else None
-            ),
-            bar.show_rows if bar else None,
-        )
-    for text in distinct_notes(notes):
-        note(text)
+    reading = start_reading(flags, notes).with_options(device=flags["device"])
+    with progress_bar("reading") as bar, reading.watch:
+        if bar is None:
+            yield reading, None
+        else:
+            yield dataclasses.replace(reading, report=bar.show_input), bar.show_rows
+    say_notes(notes)
 
 
 def _summary(found: "Clusters", seconds: float) -> Summary:
@@ -72,27 +69,25 @@ def _summary(found: "Clusters", seconds: float) -> Summary:
     return Summary(facts, lines, ("ids", "rows"))
 
 
-def pair_request(flags: Flags) -> "PairRequest":
-    from .._cluster.pairs import PairRequest
-
+def pair_request(flags: Flags) -> PairRequest:
     listed = list(flags["thresholds"])
     threshold = listed if len(listed) > 1 else next(iter(listed), None)
-    given: Flags = flags | {"pairs": input_paths(flags), "threshold": threshold}
-    return PairRequest(*(given[name] for name in PairRequest._fields))
+    return picked(PairRequest, flags | {"threshold": threshold})
 
 
 def _cluster(
-    flags: Flags, reading: ReadOptions, progress: Progress | None, **start: Any
+    flags: Flags, reading: Reading, progress: Progress | None, **start: Any
 ) -> tuple["Clusters", Summary]:
-    from .._cluster.keys import KeyRequest, cluster_by_keys
+    from .._cluster.keys import cluster_by_keys
     from .._cluster.pairs import cluster_by_pairs
 
-    started = time.perf_counter()
+    started, paths = time.perf_counter(), input_paths(flags)
     if flags["keys"]:
-        keys = KeyRequest(input_paths(flags), *(flags[name] for name in KeyRequest._fields[1:]))
-        found = cluster_by_keys(keys, reading, progress, with_summary=True, **start)
+        keys = (flags["keys"], picked(KeyRequest, flags))
+        found = cluster_by_keys(paths, *keys, reading, progress, with_summary=True, **start)
     else:
-        found = cluster_by_pairs(pair_request(flags), reading, progress, with_summary=True, **start)
+        request = pair_request(flags)
+        found = cluster_by_pairs(paths, request, reading, progress, with_summary=True, **start)
     return found, _summary(found, time.perf_counter() - started)
 
 
@@ -100,7 +95,7 @@ def _on_ranks(flags: Flags) -> int:
     from .._mpi.clusters import DistributedClusterBuilder, on_ranks
     from .distributed import run_on_ranks
 
-    def work(team: Any, reading: ReadOptions) -> tuple[Columns, Summary]:
+    def work(team: Any, reading: Reading) -> tuple[Columns, Summary]:
         start = functools.partial(DistributedClusterBuilder, team, flags["device"])
         found, summary = _cluster(flags, on_ranks(team, reading), None, start=start)
         summary.facts["method"] = "fastsv"

@@ -158,6 +158,7 @@ def bridges(**flags: Any) -> None:
     """
     job = Job(flags, TABLE_SUFFIXES)
     edges = job.solve(_on_host(biconnected.bridges), "two-edge")
+    job.note_repeated_bridge(edges)
     _write(job, lambda: _edge_columns(job, edges))
     job.finish({"bridges": f"{len(edges):,}"}, count=len(edges), method="skeleton")
 

@@ -14,9 +14,13 @@ from .._api.results import Stats
 from .._devices import CPU, Array
 from .._devices.arrays import move
 from .._formats.writers.table import TABLE_SUFFIXES, write_table
+from .._messages import Note
 from . import options
-from .errors import printable
+from .errors import note, printable
 from .job import Flags, Job, output_of
+
+_CONTROL = re.compile(r"[\x00-\x08\n-\x1f\x7f-\x9f\u2028\u2029]")
+_LINE_END = re.compile(r"[\n\r\u2028\u2029]")
 
 
 def _job(flags: Flags) -> Job:
@@ -57,15 +61,26 @@ def cycles(check: bool, **flags: Any) -> int:
     return int(check and len(found) > 0)
 
 
+def _print_names(names: list[str]) -> None:
+    """One to a line. A pipe gets them unchanged, but for characters that could steer a terminal."""
+    if sys.stdout.isatty():
+        names = list(map(printable, names))
+    elif odd := list(filter(_CONTROL.search, names)):
+        if broken := [name for name in odd if _LINE_END.search(name)]:
+            raise ValueError(f"the name {broken[0]!r} holds a line end; --json lists such names")
+        kind = "the control characters in names like {!r} are spelled out"
+        note(Note("standard output", kind, odd[0], remedy="--json keeps them"))
+        names = [_CONTROL.sub(lambda found: printable(found[0]), name) for name in names]
+    sys.stdout.writelines(f"{name}\n" for name in names)
+
+
 def _list_vertices(job: Job, key: str, vertices: Array, stats: Stats) -> None:
     """Without -o or --json, standard output has the names alone, for another program to read."""
     flags, names = job.flags, job.graph.names_of(move(vertices, CPU))
     if flags["output"] is not None:
         write_table(output_of(flags), {"vertex": names})
     elif not flags["as_json"]:
-        sys.stdout.writelines(
-            f"{printable(dependencies.name_as_text(name))}\n" for name in names.tolist()
-        )
+        _print_names(list(map(dependencies.name_as_text, names.tolist())))
         job.flags = flags | {"output": "-"}
     listed = {key: names.tolist()} if flags["as_json"] else {}
     job.finish(

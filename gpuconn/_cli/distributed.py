@@ -11,21 +11,21 @@ from dataclasses import replace
 import numpy as np
 
 from .._formats.writers.table import Columns
-from .._messages import distinct_notes
+from .._messages import Note
 from .._mpi import dataset
 from .._mpi.calls import decompose
 from .._mpi.reading import read_own_edges
 from .._mpi.routes import Route, owners
 from .._mpi.team import Team, Vector
-from .._tables.options import ReadOptions
-from .errors import ERROR_STATUS, EXPECTED_ERRORS, describe, ending_signals, note, say
+from .._tables.options import Reading
+from .errors import ERROR_STATUS, EXPECTED_ERRORS, describe, ending_signals, say, say_notes
 from .idle_flags import idle_flag_notes
-from .job import Flags, Summary, all_inputs, input_paths, print_summary, read_options, use_threads
+from .job import Flags, Summary, all_inputs, input_paths, print_summary, start_reading, use_threads
 
 _SINGLE_MACHINE_FLAGS = {"verify": False, "plot": None, "sources": None, "method": "auto"}
 _PATIENCE_SECONDS = 4  # For the other ranks to hear of a fault, so that it is printed only once.
 
-Work = Callable[[Team, ReadOptions], tuple[Columns, Summary]]
+Work = Callable[[Team, Reading], tuple[Columns, Summary]]
 
 
 @contextlib.contextmanager
@@ -58,7 +58,7 @@ def _ended_by_signals(team: Team, drafts: list[dataset.Draft]) -> Iterator[None]
 
 def run_on_ranks(flags: Flags, work: Work) -> int:
     use_threads(flags["threads"])
-    team, notes, drafts = Team(None, _PATIENCE_SECONDS), list[str](), list[dataset.Draft]()
+    team, notes, drafts = Team(None, _PATIENCE_SECONDS), list[Note](), list[dataset.Draft]()
     try:
         with _ended_by_signals(team, drafts), team:
             for name, default in _SINGLE_MACHINE_FLAGS.items():
@@ -68,7 +68,9 @@ def run_on_ranks(flags: Flags, work: Work) -> int:
                 dataset.check_destination(flags["output"], all_inputs(flags))
                 drafts.append(dataset.Draft(team, flags["output"]))
             notes += idle_flag_notes(flags)
-            columns, summary = work(team, read_options(flags, notes))
+            reading = start_reading(flags, notes)
+            with reading.watch:
+                columns, summary = work(team, reading)
             notes = [text for own in team.gather_objects(notes) for text in own]
             for draft in drafts:
                 draft.publish(columns)
@@ -77,8 +79,7 @@ def run_on_ranks(flags: Flags, work: Work) -> int:
             say(f"error: {describe(error)}")
         return ERROR_STATUS
     if team.rank == 0:
-        for text in distinct_notes(notes):
-            note(text)
+        say_notes(notes)
         summary.facts["ranks"], summary.lines["ranks"] = team.size, str(team.size)
         print_summary(flags, *summary)
     return 0
@@ -93,15 +94,13 @@ def _own_sizes(team: Team, groups: Vector) -> Vector:
 
 
 def decompose_on_ranks(flags: Flags, connection: str) -> int:
-    def work(team: Team, options: ReadOptions) -> tuple[Columns, Summary]:
-        started, options = (
-            time.perf_counter(),
-            replace(options, ignores_direction=connection == "weak"),
-        )
-        edges, is_directed = read_own_edges(team, input_paths(flags), options)
+    def work(team: Team, reading: Reading) -> tuple[Columns, Summary]:
+        started = time.perf_counter()
+        reading = replace(reading, ignores_direction=connection == "weak")
+        edges, is_directed = read_own_edges(team, input_paths(flags), reading)
         edge_count, read = team.total(edges.sources.count_rows()), time.perf_counter()
         is_strong, memory = connection == "strong" and is_directed, flags.get("rank_memory")
-        found = decompose(team, edges, is_strong, flags["device"], options.note, memory)
+        found = decompose(team, edges, is_strong, flags["device"], reading.note, memory)
         sizes, solved = _own_sizes(team, found.groups), time.perf_counter()
         largest = np.sort(team.gather(np.sort(sizes)[-5:]))[::-1][:5].tolist()
         facts = {

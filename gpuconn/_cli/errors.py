@@ -1,9 +1,11 @@
 """What the command line says on standard error: one line to a note or an error."""
 
+import shlex
 import signal
 import sys
+from collections.abc import Iterable
 
-from .._messages import hide_secrets
+from .._messages import Note, Option, Phrase, hide_secrets, word_notes, words_of_error
 
 ERROR_STATUS = 2
 EXPECTED_ERRORS = (ValueError, TypeError, OSError, RuntimeError, MemoryError, ImportError)
@@ -15,12 +17,21 @@ def ending_signals() -> list[signal.Signals]:
     return [s for name in names if signal.getsignal(s := signal.Signals[name]) != signal.SIG_IGN]
 
 
+def as_flag(option: Option) -> str:
+    name = option.name.replace("_", "-")
+    if option.value is False:
+        return "--undirected" if name == "directed" else f"--no-{name}"
+    if option.value is None or option.value is True:
+        return f"--{name}"
+    return f"--{name} {shlex.quote(str(option.value))}"
+
+
 def describe(error: BaseException) -> str:
     if isinstance(error, OSError) and error.filename is not None:
         return f"{error.filename}: {error.strerror}"
     if isinstance(error, MemoryError) and "memory" not in str(error):
         return f"out of memory: {str(error) or 'an allocation failed'}"
-    return str(error)
+    return Phrase("{}", words_of_error(error)).worded(as_flag)
 
 
 def printable(text: str) -> str:
@@ -32,5 +43,10 @@ def say(message: str) -> None:
     print(f"gpuconn: {printable(hide_secrets(' '.join(message.splitlines())))}", file=sys.stderr)
 
 
-def note(message: str) -> None:
-    say(f"note: {message}")
+def say_notes(notes: Iterable[Note]) -> None:
+    for text in word_notes(notes, as_flag):
+        say(f"note: {text}")
+
+
+def note(one: Note) -> None:
+    say_notes([one])

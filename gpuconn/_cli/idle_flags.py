@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from .._messages import Note
 from .._sources.output import suffix_of
 
 _IGNORE_REPEATS = ("scc", "cc", "articulation-points", "cycles", "order", "reach")
@@ -42,6 +43,10 @@ def _reasons(command: str, flags: dict[str, Any]) -> dict[str, str | None]:
     }
 
 
-def idle_flag_notes(flags: dict[str, Any]) -> list[str]:
+def idle_flag_notes(flags: dict[str, Any]) -> list[Note]:
     reasons = _reasons(click.get_current_context().info_name or "", flags)
-    return [f"{flag}: it has no effect, since {why}" for flag, why in reasons.items() if why]
+    return [
+        Note(flag, "it has no effect, since {}", why, subject=flag)
+        for flag, why in reasons.items()
+        if why
+    ]

@@ -1,27 +1,30 @@
 """The steps of any command on a file: check the outputs, read, solve, and sum up."""
 
+import contextlib
 import dataclasses
 import json
 import os
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from .._algorithms import PROBLEMS
+from .._algorithms.bcc.repeats import find_repeated_bridge
 from .._api.graph import Graph
 from .._api.solving import placed_for
-from .._devices import Progress
+from .._devices import CPU, Array, Progress, Run
 from .._devices.choice import named, on_device
 from .._formats.loading import load_graph
 from .._formats.writers.graph import EDGE_LIST_SUFFIXES, write_graph
 from .._formats.writers.rows import write_whole_rows
 from .._formats.writers.table import Output
-from .._messages import distinct_notes
+from .._keywords import picked
+from .._messages import Note
 from .._sources.output import check_destination
-from .._tables.options import ReadOptions
+from .._tables.options import Reading, ReadOptions
 from .._tables.paths import input_files
-from .errors import note
+from .errors import note, say_notes
 from .idle_flags import idle_flag_notes
 from .progress import progress_bar
 
@@ -42,10 +45,10 @@ def use_threads(count: int | None) -> None:
         os.environ["GPUCONN_THREADS"] = os.environ["OMP_NUM_THREADS"] = str(count)  # Arrow's too.
 
 
-def read_options(flags: Flags, notes: list[str]) -> ReadOptions:
-    names = {field.name for field in dataclasses.fields(ReadOptions)} - {"device"}
-    given = {name: value for name, value in flags.items() if name in names}
-    return ReadOptions(notes.append, directed=not flags.get("undirected"), **given)
+def start_reading(flags: Flags, notes: list[Note]) -> Reading:
+    """Graphs are read onto the CPU, whatever device will solve them."""
+    options = picked(ReadOptions, flags | {"directed": not flags.get("undirected"), "device": None})
+    return Reading(options, notes.append)
 
 
 def input_paths(flags: Flags) -> list[str]:
@@ -123,27 +126,41 @@ class Job:
             raise ValueError("--keep-columns needs -o, to say where the rows go")
         check_outputs(flags, EDGE_LIST_SUFFIXES if keeps_columns else output_suffixes)
         notes = idle_flag_notes(flags)
-        options = read_options(flags | {"ignores_direction": ignores_direction}, notes)
-        started = time.perf_counter()
-        with progress_bar("reading") as bar:
-            options = dataclasses.replace(options, report=bar.show_input if bar else None)
-            self.graph, rows = load_graph(input_paths(flags), options)
+        reading, started = start_reading(flags, notes), time.perf_counter()
+        # The watch lasts as long as the command, since a graph may keep its file mapped.
+        self._watch = reading.watch
+        with progress_bar("reading") as bar, self._checking_inputs():
+            report = bar.show_input if bar else None
+            reading = dataclasses.replace(
+                reading, ignores_direction=ignores_direction, report=report
+            )
+            self.graph, rows = load_graph(input_paths(flags), reading)
+        self._may_read_again = bool(keeps_columns) or rows is None
         if keeps_columns and rows is None:
             raise ValueError(
-                f"{flags['file']}: its format is no table; --keep-columns is for tables"
+                f"{flags['file']}: --keep-columns is for tables with an edge in each row, and this "
+                "is no table of that kind"
             )
         self._rows = rows if keeps_columns else None
         del rows
         if not keeps_list:
             self.graph._drop_list()
-        self._left_out = options.left_out
+        self._left_out = reading.left_out
         self.facts: dict[str, Any] = {
             "vertices": self.graph.num_vertices,
             "edges": self.graph.num_edges,
             "read_seconds": round(time.perf_counter() - started, 6),
         }
-        for text in distinct_notes(notes):
-            note(text)
+        say_notes(notes)
+
+    @contextlib.contextmanager
+    def _checking_inputs(self) -> Iterator[None]:
+        try:
+            yield
+        except (ValueError, TypeError):
+            self._watch.check()
+            raise
+        self._watch.check()
 
     def solve(self, function: Callable[[Graph, Progress | None], T], connection: str) -> T:
         """`function` brings its result to the host, so that "auto" can fall back for all of it."""
@@ -162,18 +179,37 @@ class Job:
                 attempt,
                 PROBLEMS[connection],
             )
+        if self._may_read_again:
+            self._watch.check()
         self.facts["solve_seconds"] = round(time.perf_counter() - started, 6)
         return result
+
+    def note_repeated_bridge(self, bridges: Array) -> None:
+        """`bridges` are as `gpuconn.bridges` gives them, on the host."""
+        if self.graph.multigraph or len(bridges) == 0:
+            return
+        with Run(CPU) as run:
+            row = find_repeated_bridge(run, self.graph._edges.stored, bridges)
+        if row is not None:
+            kind = (
+                "the bridge {!r} - {!r} is listed twice the same way round, and is taken as "
+                "one edge"
+            )
+            ends, remedy = (
+                self.graph.names_of(bridges[row]).tolist(),
+                "{multigraph=True} takes it as two",
+            )
+            note(Note(self.flags["file"], kind, *ends, remedy=remedy))
 
     def write_graph(self, vertices: Any = None) -> None:
         """All of it, or these vertices with the edges among them."""
         output = output_of(self.flags)
         if self._rows is not None:
-            return write_whole_rows(output, *self._rows, vertices)
+            return write_whole_rows(output, *self._rows, vertices, self._watch)
         write_graph(output, self.graph if vertices is None else self.graph.subgraph(vertices))
         for what in self._left_out:
-            hint = "; --keep-columns copies whole rows to a table" if "column" in what else ""
-            note(f"{output.path}: it has the edges alone, without {what}{hint}")
+            hint = "{keep_columns=True} copies whole rows to a table" if "column" in what else None
+            note(Note(output.path, "it has the edges alone, without {}", what, remedy=hint))
 
     def finish(self, lines: dict[str, str], listing: Sequence[str] = (), **facts: Any) -> None:
         print_summary(self.flags, self.facts | facts, lines, listing=listing)

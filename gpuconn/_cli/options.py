@@ -83,6 +83,12 @@ table_reading = _all(
     click.option("--quotes/--no-quotes", default=None, help='Whether " encloses a cell.'),
     click.option("--member", metavar="NAME", help="The file in an archive, or a workbook's sheet."),
     click.option(
+        "--list-separator", metavar="TEXT", help="What parts the items of a list in one cell."
+    ),
+    click.option(
+        "--allow-missing", is_flag=True, help="Let a row with one empty end give a lone vertex."
+    ),
+    click.option(
         "--bipartite",
         is_flag=True,
         help="The two columns number different tables, so left 7 is not right 7.",

@@ -10,7 +10,7 @@ from .._formats.writers.table import TABLE_SUFFIXES, write_table
 from . import options
 from .cluster import columns_of, pair_request, reading_tables
 from .errors import printable
-from .job import check_outputs, output_of, print_summary
+from .job import check_outputs, input_paths, output_of, print_summary
 
 _BRIDGES_SHOWN = 10
 
@@ -38,7 +38,9 @@ def review(**flags: Any) -> None:
     check_outputs(flags, TABLE_SUFFIXES)
     started = time.perf_counter()
     with reading_tables(flags) as (reading, progress):
-        found = review_table(pair_request(flags), reading, progress, with_pairs=True)
+        found = review_table(
+            input_paths(flags), pair_request(flags), reading, progress, with_pairs=True
+        )
     seconds = round(time.perf_counter() - started, 6)
     if flags["output"] is not None:
         write_table(output_of(flags), columns_of(found.table))

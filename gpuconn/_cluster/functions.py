@@ -1,28 +1,32 @@
 """The public functions. What does the work is loaded at their first call."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from typing import Any
 
 from .._devices import DeviceLike, Progress
-from .._messages import notes_as_warnings
-from .._tables.options import ColumnName, ColumnNames, ReadOptions
+from .._keywords import check_keywords, picked, takes
+from .._tables.options import ColumnNames, Parsing, Reading, ReadOptions, reading_with_warnings
+from .requests import KeyRequest, PairRequest
 
 
+def reading_for(
+    function: Callable[..., Any], options: Mapping[str, Any], **own: Any
+) -> AbstractContextManager[Reading]:
+    """`options` are the function's `**options`, and `own` its other arguments for the reading."""
+    check_keywords(function, options)
+    return reading_with_warnings(picked(ReadOptions, {**options, **own}))
+
+
+@takes(PairRequest, Parsing)
 def cluster_pairs(
     pairs: Any,
     source: ColumnNames | None = None,
     target: ColumnNames | None = None,
     *,
-    score: ColumnName | None = None,
-    distance: ColumnName | None = None,
-    threshold: Any = None,
-    records: Any = None,
-    id: ColumnNames | None = None,
-    bipartite: bool = False,
-    previous: Any = None,
     device: DeviceLike = None,
     progress: Progress | None = None,
-    storage_options: Mapping[str, Any] | None = None,
+    **options: Any,
 ) -> Any:
     """The clusters that a table of matched pairs implies. See docs/clustering.md.
 
@@ -30,8 +34,8 @@ def cluster_pairs(
     ----------
     pairs : table
         A pandas or Polars frame, an Arrow table, stream or data set, a DuckDB relation, a dict of
-        arrays, or an iterable of those. Or else a path, a folder, a glob or a URL, or a list of
-        them. It is read a batch at a time.
+        arrays, or an iterable of those; a Dask frame; or a list or an array of pairs. Or else a
+        path, a folder, a glob or a URL, or a list of them. It is read a batch at a time.
     source, target : str or tuple of str, optional
         The two columns of ids. By default they are found as `read` finds them. A tuple of columns
         gives a composite id.
@@ -45,13 +49,13 @@ def cluster_pairs(
     bipartite : bool
         The two columns number different tables, so each id becomes (side, id).
     previous : table, optional
-        An earlier result. Its rows count as pairs, and its clusters keep their names.
+        An earlier result. Its clusters stay joined, and keep their names.
     device : str, optional
         By default, where the columns are.
     progress : callable, optional
         Called as ``progress(phase, rows_read, rows)``, where `rows` is 0 if it is not known.
-    storage_options : dict, optional
-        What fsspec needs to open a URL, such as credentials.
+    format, header, delimiter, storage_options and the rest
+        How to parse `pairs`, as for `read`.
 
     Returns
     -------
@@ -66,32 +70,22 @@ def cluster_pairs(
     >>> clusters["id"].tolist(), clusters["cluster"].tolist(), clusters["size"].tolist()
     (['c', 'b', 'a', 'd'], ['a', 'a', 'a', 'd'], [3, 3, 3, 1])
     """
-    from .pairs import PairRequest, cluster_by_pairs
+    from .pairs import cluster_by_pairs
 
-    request = PairRequest(pairs, score, distance, threshold, records, id, previous)
-    with notes_as_warnings() as note:
-        options = ReadOptions(
-            note,
-            storage_options=storage_options,
-            source=source,
-            target=target,
-            bipartite=bipartite,
-            device=device,
-        )
-        return cluster_by_pairs(request, options, progress).table
+    with reading_for(
+        cluster_pairs, options, source=source, target=target, device=device
+    ) as reading:
+        return cluster_by_pairs(pairs, picked(PairRequest, options), reading, progress).table
 
 
+@takes(KeyRequest, Parsing)
 def cluster_keys(
     records: Any,
     keys: Any,
     *,
-    id: ColumnNames | None = None,
-    pooled: bool = False,
-    max_key_rows: int | None = None,
-    previous: Any = None,
     device: DeviceLike = None,
     progress: Progress | None = None,
-    storage_options: Mapping[str, Any] | None = None,
+    **options: Any,
 ) -> Any:
     """The clusters of records that share a value in any one key column. See docs/clustering.md.
 
@@ -109,7 +103,7 @@ def cluster_keys(
         A value also matches in the other key columns, as a home and a work phone number may.
     max_key_rows : int, optional
         A value that more rows than this hold joins nothing.
-    previous, device, progress, storage_options
+    previous, device, progress, format and the rest
         As for `cluster_pairs`.
 
     Returns
@@ -123,30 +117,21 @@ def cluster_keys(
     >>> gpuconn.cluster_keys(people, ["email", "phone"])["cluster"].tolist()
     [0, 0, 0, 3]
     """
-    from .keys import KeyRequest, cluster_by_keys
+    from .keys import cluster_by_keys
 
-    request = KeyRequest(records, keys, id, pooled, max_key_rows, previous)
-    with notes_as_warnings() as note:
-        return cluster_by_keys(
-            request, ReadOptions(note, storage_options=storage_options, device=device), progress
-        ).table
+    with reading_for(cluster_keys, options, device=device) as reading:
+        return cluster_by_keys(records, keys, picked(KeyRequest, options), reading, progress).table
 
 
+@takes(PairRequest, Parsing)
 def review_pairs(
     pairs: Any,
     source: ColumnNames | None = None,
     target: ColumnNames | None = None,
     *,
-    score: ColumnName | None = None,
-    distance: ColumnName | None = None,
-    threshold: Any = None,
-    records: Any = None,
-    id: ColumnNames | None = None,
-    bipartite: bool = False,
-    previous: Any = None,
     device: DeviceLike = None,
     progress: Progress | None = None,
-    storage_options: Mapping[str, Any] | None = None,
+    **options: Any,
 ) -> Any:
     """For each pair, how much of its cluster depends on it. See docs/clustering.md.
 
@@ -165,17 +150,7 @@ def review_pairs(
     >>> gpuconn.review_pairs(pairs)["splits_off"].tolist()
     [0, 0, 0, 2, 1]
     """
-    from .pairs import PairRequest
     from .review import review
 
-    request = PairRequest(pairs, score, distance, threshold, records, id, previous)
-    with notes_as_warnings() as note:
-        options = ReadOptions(
-            note,
-            storage_options=storage_options,
-            source=source,
-            target=target,
-            bipartite=bipartite,
-            device=device,
-        )
-        return review(request, options, progress).table
+    with reading_for(review_pairs, options, source=source, target=target, device=device) as reading:
+        return review(pairs, picked(PairRequest, options), reading, progress).table

@@ -4,31 +4,68 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from .._devices import CPU, Array, Text
 from .._devices.arrays import device_of, move
-from .._ids.arrow import Values, as_arrow, as_numpy, decoded, family_of, is_arrow, is_decimal
+from .._ids.arrow import (
+    Values,
+    as_arrow,
+    as_numpy,
+    decoded,
+    family_of,
+    is_arrow,
+    is_decimal,
+    is_list,
+    text_array,
+)
 from .._ids.cells import Cells, Origin
-from .._ids.composite import length_of, pack_parts, unpack_parts
-from .._ids.placeholders import find_placeholders
+from .._ids.composite import pack_parts, unpack_parts
+from .._ids.placeholders import PADDING, PLACEHOLDERS, find_placeholders
 from .._ids.rules import Encoded
-from .._ids.spelling import ROUNDED, ROUNDING_WARNING
+from .._ids.spelling import ROUNDED, ROUNDING_WARNING, Form, parse_each
 from .._lazy import pa, pc
 from .._messages import Note, quote_for_message
 from .._primitives import text
+from .._tables.lists import split_lists
+from .._tables.options import Reading
 
-_WHOLE_FLOAT = r"^(0|-?[1-9]\d*)\.0+$"  # As pandas writes the integers of a column that has a gap.
+_OF_FILES = "text or numbers"  # In a file, text that spells an integer is that integer.
+_NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
+
+
+class Sort(IntEnum):
+    """What a 64-bit word stands for. Numbers are equal if their sorts and words are."""
+
+    INTEGER = 0
+    FRACTION = 1  # The bits of a float, or a time that is no whole microsecond.
+    HUGE = 2  # An integer of 2^63 or more.
+
+
+class Numbers(NamedTuple):
+    words: Array
+    sorts: Array  # None if all are integers.
 
 
 class KeyValues(NamedTuple):
     """Values match only within one space."""
 
-    space: str  # "integers", "fractions" or "text", which includes compound keys.
+    space: str  # The name of a Sort; or "text", which includes compound keys.
     values: Encoded
     rows: Array  # The row of each, or None if there is one for each row.
+
+
+class _Part(NamedTuple):
+    """The keys of one column, with their rows."""
+
+    kind: str
+    text: pa.Array | None = None
+    text_rows: Array = None
+    numbers: Numbers | None = None
+    number_rows: Array = None
 
 
 def _chosen(rows: Array, is_kept: Array) -> Array:
@@ -36,8 +73,15 @@ def _chosen(rows: Array, is_kept: Array) -> Array:
     return kept.astype(np.int32) if rows is None else rows[kept]
 
 
-def _is_list(kind: pa.DataType) -> bool:
-    return "list" in str(kind).partition("<")[0]
+def _is_filled(keys: pa.Array) -> Array:
+    """Text of blanks alone is as empty as it would be in a CSV file."""
+    offsets, data = text.from_arrow(keys)
+    is_filled = np.diff(offsets) > 0
+    if family_of(keys.type) == "text" and data.size:
+        first = data[np.minimum(offsets[:-1], data.size - 1)]
+        if ((first <= ord(" ")) | (first > 127)).any():
+            is_filled &= ~as_numpy(pc.utf8_is_space(keys).fill_null(False))
+    return is_filled
 
 
 def _without_lists_or_gaps(keys: Values) -> tuple[Values, Array]:
@@ -50,180 +94,227 @@ def _without_lists_or_gaps(keys: Values) -> tuple[Values, Array]:
         if keys.dtype.kind != "f" or (is_kept := keys == keys).all():
             return keys, rows
         return keys[is_kept], _chosen(rows, is_kept)
-    while _is_list(keys.type):
+    while is_list(keys.type):
         lengths = as_numpy(keys.value_lengths().fill_null(as_arrow(np.zeros(1, np.int32))[0]))
         rows = np.repeat(np.arange(len(keys), dtype=np.int32) if rows is None else rows, lengths)
         keys = decoded(keys.flatten())
     keys = getattr(keys, "storage", keys)
     is_kept = ~as_numpy(keys.is_null(nan_is_null=True))
     if family_of(keys.type) in ("text", "bytes"):
-        is_kept &= np.diff(text.from_arrow(keys := keys.cast(pa.large_binary())).offsets) > 0
+        keys = keys.cast(pa.large_string() if family_of(keys.type) == "text" else pa.large_binary())
+        is_kept &= _is_filled(keys)
     return (
         (keys, rows) if is_kept.all() else (keys.filter(as_arrow(is_kept)), _chosen(rows, is_kept))
     )
 
 
-def _as_words(values: Array) -> Array:
-    return values.view(np.int64) if values.dtype.itemsize == 8 else values
+def _of_numbers(values: Array) -> Numbers:
+    """A whole float is the integer of its value, as it is among ids."""
+    if values.dtype.kind == "f":
+        values = values.astype(np.float64)
+        with np.errstate(invalid="ignore"):
+            is_fraction = ~(abs(values) < 2.0**63) | (values % 1 != 0)
+            whole = values.astype(np.int64)
+        words = device_of(values).xp.where(is_fraction, values.view(np.int64), whole)
+        return Numbers(words, is_fraction.astype(np.uint8) if is_fraction.any() else None)
+    words = values.view(np.int64) if values.dtype.itemsize == 8 else values
+    if values.dtype == np.uint64 and words.min() < 0:
+        return Numbers(words, (words < 0).astype(np.uint8) * np.uint8(Sort.HUGE))
+    return Numbers(words, None)
+
+
+def _of_times(keys: pa.Array) -> tuple[str, Numbers]:
+    """In microseconds, so that the unit makes no difference."""
+    kind = keys.type
+    ticks = as_numpy(keys.view(f"int{kind.bit_width}")).astype(np.int64)
+    if pa.types.is_date(kind):
+        return "dates", Numbers(ticks // 86_400_000 if kind == pa.date64() else ticks, None)
+    name = str(kind).partition("[")[0].removesuffix("32").removesuffix("64")
+    name += " with a zone" if getattr(kind, "tz", None) else ""
+    if kind.unit != "ns":
+        return name, Numbers(ticks * (_NANOSECONDS[kind.unit] // 1000), None)
+    whole, rest = np.divmod(ticks, 1000)
+    return name, Numbers(np.where(rest == 0, whole, ticks), (rest != 0).astype(np.uint8))
+
+
+def _of_decimals(keys: pa.Array) -> pa.Array:
+    """As text, in which the scale leaves no trace."""
+    spelled = keys.cast(pa.large_string())
+    return pc.replace_substring_regex(spelled, r"\.0+$|(\.\d*[1-9])0+$", r"\1")
 
 
 class KeyReader:
     """Reads the batches of one key, and remembers what it must say of them."""
 
-    def __init__(self, note: Note) -> None:
-        self._note = note
+    def __init__(self, reading: Reading) -> None:
+        self._note, self._separator = reading.note, reading.options.list_separator
         self.kinds: tuple[str, ...] = ()  # What each part has held.
-        self.has_huge = self.has_negative = False
         self.placeholders: dict[str, Counter[str]] = {}  # For each column, how often each has come.
 
-    def read(self, parts: Sequence[Cells]) -> list[KeyValues]:
-        found = [self._plain(cells, len(parts) > 1) for cells in parts]
-        if any(len(values) == 0 for _, values, _ in found):
+    def read(self, columns: Sequence[Cells]) -> list[KeyValues]:
+        parts = [self._part(cells, len(columns) > 1) for cells in columns]
+        kinds = tuple(part.kind for part in parts)
+        if "" in kinds:
             return []
-        kinds = tuple(kind for kind, _, _ in found)
         if self.kinds not in ((), kinds):
-            raise parts[0].error(
-                0, f"holds {' + '.join(kinds)}, after rows of {' + '.join(self.kinds)}"
-            )
+            cause = f"holds {' + '.join(kinds)}, after rows of {' + '.join(self.kinds)}"
+            raise columns[0].error(0, cause)
         self.kinds = kinds
         if len(parts) > 1:
-            return self._compound(found, len(parts[0]))
-        ((kind, values, rows),) = found
-        if kind == "text":
-            return [KeyValues("text", text.from_arrow(values), rows)]
-        with device_of(values).activate():
-            words, is_fraction = self._words(values)
-            if is_fraction is None:
-                return [KeyValues("integers", words, rows)]
-            spaces = (("integers", ~is_fraction), ("fractions", is_fraction))
-            return [
-                KeyValues(space, words[mask], _chosen(rows, mask))
-                for space, mask in spaces
-                if mask.any()
-            ]
+            return _compound(parts, len(columns[0]))
+        (part,), found = parts, []
+        if part.text is not None:
+            found.append(KeyValues("text", text.from_arrow(part.text), part.text_rows))
+        if part.numbers is not None:
+            found += _by_sort(part.numbers, part.number_rows)
+        return found
 
-    def _plain(self, cells: Cells, is_part: bool) -> tuple[str, Values, Array]:
-        """Their kind, and the keys as Arrow's bytes or as numbers, with their rows."""
+    def _part(self, cells: Cells, is_compound: bool) -> _Part:
+        """Its kind is empty if it has no keys."""
         given = decoded(cells.values)
-        if is_part and (_is_list(given.type) if is_arrow(given) else given.ndim > 1):
+        if is_compound and (is_list(given.type) if is_arrow(given) else given.ndim > 1):
             raise TypeError(
                 f"{cells.table}: {cells.label} holds lists, which cannot be part of a compound key"
             )
+        if self._separator is not None and not is_compound:
+            given = split_lists(given, self._separator)
         with (CPU if is_arrow(given) else device_of(given)).activate():
             keys, rows = _without_lists_or_gaps(given)
         if len(keys) == 0:
-            return "", keys, rows
+            return _Part("")
         if is_arrow(keys):
             if is_decimal(keys.type):
-                keys = self._of_decimals(keys)
+                keys = _of_decimals(keys)
             if family_of(keys.type) in ("text", "bytes"):
-                return "text", self._of_text(cells, keys), rows
+                return self._of_text(cells, keys, rows)
             if pa.types.is_temporal(keys.type) and keys.type.bit_width <= 64:
-                return str(keys.type), as_numpy(keys.view(f"int{keys.type.bit_width}")), rows
+                kind, numbers = _of_times(keys)
+                return _Part(kind, numbers=numbers, number_rows=rows)
             if family_of(keys.type) is None and keys.type != pa.bool_():
                 raise TypeError(
                     f"{cells.table}: {cells.label} holds {keys.type}, which cannot be a key"
                 )
             keys = as_numpy(keys)
+        with device_of(keys).activate():
+            self._check_numbers(cells, keys)
+            kind = "numbers" if cells.origin == Origin.MEMORY else _OF_FILES
+            return _Part(kind, numbers=_of_numbers(keys), number_rows=rows)
+
+    def _check_numbers(self, cells: Cells, keys: Array) -> None:
+        if keys.dtype.kind in "if" and keys.min() == -1:
+            counts = self.placeholders.setdefault(cells.label, Counter())
+            counts["-1"] += int((keys == -1).sum())
         if keys.dtype.kind == "f":
-            with device_of(keys).activate():
-                bits = np.finfo(keys.dtype).nmant + 1
-                if ((abs(keys) >= 2.0**bits) & (abs(keys) < np.inf)).any():
-                    self._note(
-                        f"{cells.table}: {cells.label} holds floats of 2^{bits} or more, which "
-                        "have "
-                        "lost their last digits, so different keys may have become equal"
-                    )
-        return "numbers", keys, rows
+            bits = np.finfo(keys.dtype).nmant + 1
+            if ((abs(keys) >= 2.0**bits) & (abs(keys) < np.inf)).any():
+                kind = (
+                    "{} holds floats of 2^{} or more, which have lost their last digits, so "
+                    "different keys may have become equal"
+                )
+                self._note(Note(cells.table, kind, cells.label, bits, subject=cells.label))
 
-    @staticmethod
-    def _of_decimals(keys: pa.Array) -> pa.Array:
-        """As text, in which the scale leaves no trace."""
-        spelled = keys.cast(pa.large_string())
-        return pc.replace_substring_regex(spelled, r"\.0+$|(\.\d*[1-9])0+$", r"\1")
-
-    def _of_text(self, cells: Cells, keys: pa.Array) -> pa.Array:
-        offsets, data = encoded = text.from_arrow(keys)
+    def _of_text(self, cells: Cells, keys: pa.Array, rows: Array) -> _Part:
+        found = find_placeholders(text.from_arrow(keys), PLACEHOLDERS + PADDING)
         counts = self.placeholders.setdefault(cells.label, Counter())
-        counts.update({word: count for word, (_, count) in find_placeholders(encoded).items()})
-        if cells.origin != Origin.TEXT:
-            return keys
-        # Looking at a few bytes first spares most columns the regular expressions.
-        third_last = data[np.maximum(offsets[1:] - 3, 0)]
-        if (third_last == ord("+")).any() and len(
-            rounded := keys.filter(pc.match_substring_regex(keys, ROUNDED))
-        ):
-            example = quote_for_message(rounded[0].as_py().decode())
-            self._note(f"{cells.table}: {cells.label} has keys like {example}; {ROUNDING_WARNING}")
-        ends_in_zero = data[offsets[1:] - 1] == ord("0")
-        if ends_in_zero.any() and (data[offsets[0] : offsets[-1]] == ord(".")).any():
-            candidates = keys.filter(as_arrow(ends_in_zero))
-            if len(floats := candidates.filter(pc.match_substring_regex(candidates, _WHOLE_FLOAT))):
-                example = floats[0].as_py().decode()
-                self._note(
-                    f"{cells.table}: in {cells.label}, {example!r} is taken as the key "
-                    f"{example.partition('.')[0]}"
-                )
-                return pc.replace_substring_regex(keys, _WHOLE_FLOAT, r"\1")
-        return keys
+        counts.update({word: count for word, (_, count) in found.items()})
+        if cells.origin == Origin.MEMORY:
+            return _Part("text", keys, rows)
+        words, forms = parse_each(keys)
+        if cells.origin == Origin.TEXT:
+            self._note_floats(cells, keys, words, forms)
+        else:
+            forms[forms == Form.WHOLE_FLOAT] = Form.OTHER  # Its type says that it is text.
+        is_text = forms == Form.OTHER
+        if is_text.all():
+            return _Part(_OF_FILES, keys, rows)
+        sorts = (forms[~is_text] == Form.HUGE_PLAIN) * np.uint8(Sort.HUGE)
+        numbers = Numbers(words[~is_text], sorts if sorts.any() else None)
+        rest = keys.filter(as_arrow(is_text)) if is_text.any() else None
+        return _Part(_OF_FILES, rest, _chosen(rows, is_text), numbers, _chosen(rows, ~is_text))
 
-    def _words(self, values: Array) -> tuple[Array, Array]:
-        """Integers that are equal where the values are; and which are fractions, if any are.
-
-        A whole float is the integer of its value, as it is among ids.
-        """
-        is_fraction = None
-        if values.dtype.kind == "f":
-            values = values.astype(np.float64)
-            with np.errstate(invalid="ignore"):
-                is_fraction = ~(abs(values) < 2.0**63) | (values % 1 != 0)
-                whole = values.astype(np.int64)
-            words = device_of(values).xp.where(is_fraction, values.view(np.int64), whole)
-            return words, is_fraction if is_fraction.any() else None
-        words = _as_words(values)
-        is_unsigned = values.dtype == np.uint64
-        if not (self.has_huge if is_unsigned else self.has_negative) and words.min() < 0:
-            self.has_huge |= is_unsigned
-            self.has_negative |= not is_unsigned
-        return words, is_fraction
-
-    def _compound(self, found: list[tuple[str, Values, Array]], count: int) -> list[KeyValues]:
-        """Of the rows that have every part. A number takes two parts: its sort, and its word."""
-        holders = [np.arange(count) if rows is None else move(rows, CPU) for _, _, rows in found]
-        is_whole = np.bincount(np.concatenate(holders), minlength=count) == len(found)
-        parts: list[Encoded] = []
-        for (kind, values, _), rows in zip(found, holders, strict=True):
-            is_kept = is_whole[rows]
-            if kind == "text":
-                parts.append(
-                    text.from_arrow(values if is_kept.all() else values.filter(as_arrow(is_kept)))
-                )
-                continue
-            values = move(values, CPU)[is_kept]
-            words, is_fraction = (
-                self._words(values) if values.size else (values.astype(np.int64), None)
+    def _note_floats(self, cells: Cells, keys: pa.Array, words: Array, forms: Array) -> None:
+        offsets, data = text.from_arrow(keys)
+        label = cells.label
+        # Looking at one byte first spares most columns the regular expression.
+        if (data[np.maximum(offsets[1:] - 3, 0)] == ord("+")).any():
+            rounded = keys.filter(pc.match_substring_regex(keys, ROUNDED))
+            if len(rounded):
+                facts = (label, quote_for_message(rounded[0].as_py()))
+                kind = "{} has keys like {}"
+                self._note(Note(cells.table, kind, *facts, remedy=ROUNDING_WARNING, subject=label))
+                return
+        if (is_float := forms == Form.WHOLE_FLOAT).any():
+            row = int(is_float.argmax())
+            example = (label, keys[row].as_py(), int(words[row]))
+            self._note(
+                Note(cells.table, "in {}, {!r} is taken as the key {}", *example, subject=label)
             )
-            sort = (
-                (words < 0) * 2 * (values.dtype == np.uint64)
-                if is_fraction is None
-                else is_fraction
-            )
-            parts += [sort.astype(np.int64), words]
-        packed = pack_parts(parts, [False] * len(parts))
-        return [KeyValues("text", packed, _chosen(None, is_whole))] if length_of(packed) else []
 
 
-def describe_key(value: Encoded, space: str, kinds: Sequence[str], is_unsigned: bool) -> str:
+def _by_sort(numbers: Numbers, rows: Array) -> list[KeyValues]:
+    words, sorts = numbers
+    if sorts is None:
+        return [KeyValues(Sort.INTEGER.name, words, rows)]
+    with device_of(words).activate():
+        masks = ((sort.name, sorts == sort.value) for sort in Sort)
+        return [
+            KeyValues(name, words[mask], _chosen(rows, mask)) for name, mask in masks if mask.any()
+        ]
+
+
+def _compound(parts: list[_Part], count: int) -> list[KeyValues]:
+    """Of the rows that have every part. A part is packed as `_fields_of` says."""
+    filled, columns = np.zeros(count, np.int64), []
+    for part in parts:
+        sorts, words, places = np.zeros((3, count), np.int64)
+        if part.numbers is not None:
+            rows = slice(None) if part.number_rows is None else move(part.number_rows, CPU)
+            filled[rows] += 1
+            words[rows] = move(part.numbers.words, CPU)
+            sorts[rows] = 0 if part.numbers.sorts is None else move(part.numbers.sorts, CPU)
+        strings = text_array([""]).cast(pa.large_binary())
+        if part.text is not None:
+            rows = slice(None) if part.text_rows is None else part.text_rows
+            filled[rows] += 1
+            places[rows] = np.arange(1, len(part.text) + 1)
+            strings = pa.concat_arrays([strings, part.text.cast(pa.large_binary())])
+        columns.append((sorts, words, places, strings))
+    is_whole = filled == len(parts)
+    packed: list[Encoded] = []
+    for part, (sorts, words, places, strings) in zip(parts, columns, strict=True):
+        has_numbers, has_text = _fields_of(part.kind)
+        if has_numbers:
+            packed += [sorts[is_whole], words[is_whole]]
+        if has_text:
+            packed.append(text.from_arrow(strings.take(as_arrow(places[is_whole]))))
+    if not is_whole.any():
+        return []
+    return [KeyValues("text", pack_parts(packed, [False] * len(packed)), _chosen(None, is_whole))]
+
+
+def _fields_of(kind: str) -> tuple[bool, bool]:
+    """Whether a part of a compound key has a sort and a word, and whether it has text."""
+    return kind != "text", kind in ("text", _OF_FILES)
+
+
+def describe_key(value: Encoded, space: str, kinds: Sequence[str]) -> str:
     """One value, for a note."""
 
-    def plain(part: Encoded, sort: int) -> object:
-        if isinstance(part, Text):
-            return text.to_arrow(part, is_utf8=False)[0].as_py().decode(errors="replace")[:60]
-        return move(part, CPU).view((np.int64, np.float64, np.uint64)[sort]).item()
+    def number(word: Array, sort: int) -> object:
+        return move(word, CPU).view((np.int64, np.float64, np.uint64)[sort]).item()
+
+    def string(part: Text) -> str:
+        return str(text.to_arrow(part, is_utf8=False)[0].as_py().decode(errors="replace")[:60])
 
     if len(kinds) == 1:
-        return repr(plain(value, 1 if space == "fractions" else 2 * is_unsigned))
-    are_text = [flag for kind in kinds for flag in ([True] if kind == "text" else [False, False])]
-    parts = iter(unpack_parts(value, are_text))
-    sorts = (0 if kind == "text" else int(next(parts)[0]) for kind in kinds)
-    return repr(tuple(plain(next(parts), sort) for sort in sorts))
+        return repr(string(value) if space == "text" else number(value, Sort[space]))
+    fields = list(map(_fields_of, kinds))
+    are_text = [
+        flag for numbers, has_text in fields for flag in [False] * 2 * numbers + [True] * has_text
+    ]
+    parts, found = iter(unpack_parts(value, are_text)), []
+    for has_numbers, has_text in fields:
+        sort, word = (next(parts), next(parts)) if has_numbers else (None, None)
+        spelled = string(next(parts)) if has_text else ""
+        found.append(spelled if spelled or sort is None else number(word, int(sort[0])))
+    return repr(tuple(found))

@@ -3,35 +3,27 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, Generic
 
 import numpy as np
 
 from .._devices import CPU, Array, Progress
 from .._devices.arrays import move
 from .._ids.codec import no_ids
-from .._messages import InputError, list_for_message
+from .._ids.placeholders import MIN_PADDED_ROWS, PADDING
+from .._messages import InputError, Note, Phrase, list_for_message
 from .._primitives.validate import whole_number
 from .._tables.ends import IdColumns
 from .._tables.inputs import open_table
-from .._tables.options import ColumnNames, ReadOptions
+from .._tables.options import ColumnNames, Reading
 from .._tables.table import Batch, Table, count_rows
-from .builder import ClusterBuilder, Clusters, KeyIndex, Links, StartBuilder, build
+from .builder import ClusterBuilder, Clusters, KeyIndex, L, StartBuilder, build
 from .key_values import KeyReader, KeyValues, describe_key
+from .local import LocalBuilder
 from .previous import open_previous
+from .requests import KeyRequest
 
 _COMMONEST_SHOWN = 3
-
-
-class KeyRequest(NamedTuple):
-    """The arguments of `cluster_keys`."""
-
-    records: object
-    keys: ColumnNames | Sequence[ColumnNames]
-    id: ColumnNames | None = None
-    pooled: bool = False
-    max_key_rows: int | None = None
-    previous: object = None
 
 
 def _once_a_row(rows: Array, numbers: Array) -> tuple[Array, Array]:
@@ -44,46 +36,38 @@ def _once_a_row(rows: Array, numbers: Array) -> tuple[Array, Array]:
     return rows[is_first], numbers[is_first]
 
 
-class _KeyPool:
+class _KeyPool(Generic[L]):
     """The keys whose values may match one another: one of them, or all if they are pooled."""
 
     def __init__(
-        self, builder: ClusterBuilder, table: Table, keys: list[tuple[int, ...]], limit: int | None
+        self,
+        builder: ClusterBuilder[L],
+        table: Table,
+        keys: list[tuple[int, ...]],
+        limit: int | None,
     ) -> None:
         self._builder, self._table, self._keys, self._limit = builder, table, keys, limit
-        self._options = builder.options
-        self._readers = [KeyReader(self._options.note) for _ in keys]
+        self._reading = builder.reading
+        self._readers = [KeyReader(self._reading) for _ in keys]
         self._labels = ["+".join(map(table.label, key)) for key in keys]
         self._kinds: tuple[str, ...] = ()
-        self._is_unsigned = False
-        self._indexes: dict[str, KeyIndex] = {}
+        self._indexes: dict[str, KeyIndex[L]] = {}
         self._waiting: dict[str, list[tuple[Array, Array]]] = {}  # Keys and records, till counted.
 
     def _agree(self, spaces: list[tuple[int, str]]) -> list[tuple[int, str]]:
         """Checks that the keys can be compared. Gives the spaces that any process has filled."""
-        own = [(reader.kinds, reader.has_huge, reader.has_negative) for reader in self._readers]
-        everyones = self._options.gather((spaces, own))
+        everyones = self._reading.gather((spaces, [reader.kinds for reader in self._readers]))
         facts = [item for _, found in everyones for item in zip(self._labels, found, strict=True)]
-        held = {kinds: label for label, (kinds, _, _) in facts if kinds}
+        held = {kinds: label for label, kinds in facts if kinds}
         if len(held) > 1:
             found = ", and ".join(
                 f"{label} holds {' + '.join(kinds)}" for kinds, label in held.items()
             )
             raise TypeError(f"{self._table.name}: the keys cannot be compared: {found}")
-        self._kinds, self._is_unsigned = (
-            next(iter(held), ()),
-            any(huge for _, (_, huge, _) in facts),
-        )
-        if (
-            len(self._kinds) == 1
-            and self._is_unsigned
-            and any(negative for _, (*_, negative) in facts)
-        ):
-            cause = "some of its keys are negative, and some 2^63 or more; convert them to text"
-            raise InputError(self._table.name, f"{' and '.join(self._labels)}: {cause}")
+        self._kinds = next(iter(held), ())
         return sorted({space for filled, _ in everyones for space in filled})
 
-    def add(self, links: Links, batch: Batch, records: Array) -> None:
+    def add(self, links: L, batch: Batch, records: Array) -> None:
         """Unites each row's record with the others that have held one of its values."""
         found = {
             (k, values.space): values
@@ -111,7 +95,7 @@ class _KeyPool:
             )
             self._waiting.setdefault(space, []).append((numbers, move(records, CPU)[rows]))
 
-    def finish(self, links: Links) -> None:
+    def finish(self, links: L) -> None:
         common: list[tuple[int, str]] = []
         total = 0
         for space, pieces in self._waiting.items():
@@ -122,23 +106,28 @@ class _KeyPool:
             (over,) = np.nonzero(counts > (self._limit or 0))
             total += over.size
             for number in over[np.argsort(-counts[over], kind="stable")[:_COMMONEST_SHOWN]]:
-                value = describe_key(
-                    index.value(int(number)), space, self._kinds, self._is_unsigned
-                )
+                value = describe_key(index.value(int(number)), space, self._kinds)
                 common.append((-int(counts[number]), value))
-        everyones = self._options.gather((total, common))
+        everyones = self._reading.gather((total, common))
         if total := sum(count for count, _ in everyones):
             top = sorted(item for _, items in everyones for item in items)[:_COMMONEST_SHOWN]
-            self._options.note(
-                f"{self._table.name}, {' and '.join(self._labels)}: {total:,} of the values are in "
-                f"more than {self._limit:,} rows, and join nothing; the commonest: "
-                + ", ".join(f"{value} in {-count:,} rows" for count, value in top)
+            labels = " and ".join(self._labels)
+            self._reading.note(
+                Note(
+                    f"{self._table.name}, {labels}",
+                    "{:,} of the values are in more than {:,} rows, and join nothing; the "
+                    "commonest: {}",
+                    total,
+                    self._limit,
+                    ", ".join(f"{value} in {-count:,} rows" for count, value in top),
+                    subject=labels,
+                )
             )
         self._note_placeholders()
 
     def _note_placeholders(self) -> None:
         totals, labels = Counter[str](), dict[str, str]()
-        for readers in self._options.gather([reader.placeholders for reader in self._readers]):
+        for readers in self._reading.gather([reader.placeholders for reader in self._readers]):
             for label, counts in (
                 item for placeholders in readers for item in placeholders.items()
             ):
@@ -146,18 +135,29 @@ class _KeyPool:
                 labels |= dict.fromkeys(counts, label)
         most = self._limit if self._limit is not None and len(self._kinds) == 1 else np.inf
         if words := sorted(
-            (word for word in totals if 1 < totals[word] <= most), key=lambda w: (-totals[w], w)
+            (
+                word
+                for word in totals
+                if (MIN_PADDED_ROWS if word in PADDING else 2) <= totals[word] <= most
+            ),
+            key=lambda w: (-totals[w], w),
         ):
             others = f", as do {list_for_message(words[1:])}" if words[1:] else ""
-            self._options.note(
-                f"{self._table.name}: {words[0]!r} in {labels[words[0]]} is taken as a key, and so "
-                "joins "
-                f"its rows{others}; an empty cell joins nothing"
+            self._reading.note(
+                Note(
+                    self._table.name,
+                    "{!r} in {} is taken as a key, and so joins its rows{}",
+                    words[0],
+                    labels[words[0]],
+                    others,
+                    remedy="an empty cell joins nothing",
+                    subject=labels[words[0]],
+                )
             )
 
 
 def _find_keys(
-    table: Table, wanted: Sequence[ColumnNames], request: KeyRequest, options: ReadOptions
+    table: Table, wanted: Sequence[ColumnNames], request: KeyRequest, reading: Reading
 ) -> list[tuple[int, ...]]:
     if not wanted:
         raise InputError(table.name, "no key column was named")
@@ -165,21 +165,34 @@ def _find_keys(
     if request.pooled and len(set(map(len, keys))) > 1:
         raise InputError(table.name, "pooled keys must all have the same number of parts")
     for column in (key[0] for key in keys if len(key) == 1 and table.holds_tuples(key[0])):
-        options.note(
-            f"{table.name}: each tuple in {table.label(column)} is read as several keys; for a key "
-            "that matches only as a whole, give each part a column, and name them in a tuple"
+        reading.note(
+            Note(
+                table.name,
+                "each tuple in {} is read as several keys",
+                table.label(column),
+                remedy=(
+                    "for a key that matches only as a whole, give each part a column, and "
+                    "name them in a tuple"
+                ),
+            )
         )
     return keys
 
 
 def cluster_by_keys(
+    records: object,
+    keys: ColumnNames | Sequence[ColumnNames],
     request: KeyRequest,
-    options: ReadOptions,
+    reading: Reading,
     progress: Progress | None,
-    start: StartBuilder = ClusterBuilder,
+    start: StartBuilder[ClusterBuilder[Any]] = LocalBuilder,
     with_summary: bool = False,
 ) -> Clusters:
-    wanted = [request.keys] if isinstance(request.keys, str | int) else list(request.keys)
+    wanted = [keys] if isinstance(keys, str | int) else list(keys)
+    if isinstance(keys, tuple) and len(keys) > 1 and all(isinstance(k, str | int) for k in keys):
+        kind = "each column of the tuple is a key of its own, so a match in any one joins rows"
+        remedy = Phrase("a compound key goes in a list: [{!r}]", keys)
+        reading.note(Note("keys", kind, remedy=remedy))
     limit = request.max_key_rows
     if limit is not None and (limit := whole_number(limit, "max_key_rows")) == 0:
         raise ValueError("max_key_rows must be 1 or more, not 0")
@@ -187,32 +200,32 @@ def cluster_by_keys(
         raise ValueError(
             "previous needs id, since row numbers do not last from one run to the next"
         )
-    earlier = open_previous(request.previous, [""], None, options)
-    options = replace(options, other_columns=[*wanted, request.id], holds_records=True)
-    table = open_table(request.records, "records", options)
-    keys = _find_keys(table, wanted, request, options)
+    earlier = open_previous(request.previous, [""], None, reading)
+    reading = replace(reading, other_columns=[*wanted, request.id], holds_records=True)
+    table = open_table(records, "records", reading)
+    found = _find_keys(table, wanted, request, reading)
     named = [] if request.id is None else [IdColumns(table, table.find_parts(request.id))]
     previous = earlier and earlier.suited_to(named[0])
     id_parts = [column for ids in named for column in ids.columns]
 
-    def read(builder: ClusterBuilder) -> Clusters:
-        links = builder.new_links()
+    def read(builder: ClusterBuilder[L]) -> Clusters:
+        links, builder.has_previous = builder.new_links(), previous is not None
         pools = [
             _KeyPool(builder, table, group, limit)
-            for group in ([keys] if request.pooled else [[key] for key in keys])
+            for group in ([found] if request.pooled else [[key] for key in found])
         ]
         if named:
             builder.follow_rows(table)
         for batch in builder.batches(
-            "records", table, [*(c for key in keys for c in key), *id_parts], id_parts
+            "records", table, [*(c for key in found for c in key), *id_parts], id_parts
         ):
             if named:
-                records = builder.number_rows(named[0].parts(batch))
+                numbers = builder.number_rows(named[0].parts(batch))
             else:
-                records = builder.ids.number_in_order(count_rows(batch))
+                numbers = builder.ids.number_in_order(count_rows(batch))
             links.grow_to(builder.ids.count)
             for pool in pools:
-                pool.add(links, batch, records)
+                pool.add(links, batch, numbers)
         while pools:
             pools.pop(0).finish(links)
         if previous:
@@ -223,7 +236,7 @@ def cluster_by_keys(
         table,
         [*named, *(previous.id_columns if previous else [])],
         None,
-        options,
+        reading,
         progress,
         start,
         read,

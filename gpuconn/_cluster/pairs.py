@@ -1,37 +1,32 @@
 """Clusters of the records that a table of matched pairs joins."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._devices import Progress
+from .._devices import Array, Progress
 from .._devices.arrays import move
 from .._ids.arrow import Values
-from .._ids.cells import Origin
-from .._primitives.thresholds import Threshold
-from .._tables.column_names import score_flag
+from .._ids.cells import Cells, Origin
+from .._messages import Note, Option, Phrase
+from .._tables.column_names import score_option
+from .._tables.doubts import EqualEnds
 from .._tables.ends import Ends, IdColumns, choose_ends
 from .._tables.inputs import open_records, open_table
-from .._tables.options import ColumnName, ColumnNames, ReadOptions
+from .._tables.lists import Spreader, spreader_for
+from .._tables.options import Reading
 from .._tables.table import Table, count_rows
-from .builder import ClusterBuilder, Clusters, Links, StartBuilder, build
+from .builder import ClusterBuilder, Clusters, L, StartBuilder, build
+from .local import LocalBuilder
 from .previous import Previous, open_previous
+from .requests import PairRequest
 from .scores import Criterion, scores_of, thresholds_of
 
-
-class PairRequest(NamedTuple):
-    """The arguments of `cluster_pairs` that `ReadOptions` does not hold."""
-
-    pairs: object
-    score: ColumnName | None = None
-    distance: ColumnName | None = None
-    threshold: Threshold = None
-    records: object = None
-    id: ColumnNames | None = None
-    previous: object = None
+_MAX_SEARCHED_COLUMNS = 100  # For one whose values are like scores.
 
 
 class PairTables(NamedTuple):
@@ -40,6 +35,7 @@ class PairTables(NamedTuple):
     criterion: Criterion | None
     records: IdColumns | None
     previous: Previous | None
+    spreader: Spreader | None
 
     @property
     def pairs(self) -> Table:
@@ -50,7 +46,7 @@ class PairTables(NamedTuple):
         return [*filter(None, [self.records]), *(self.previous.id_columns if self.previous else [])]
 
 
-def _check_request(request: PairRequest, options: ReadOptions) -> None:
+def _check_request(request: PairRequest, reading: Reading) -> None:
     if request.score is not None and request.distance is not None:
         raise ValueError(
             f"score {request.score!r} and distance {request.distance!r} cannot both be given; a "
@@ -62,7 +58,7 @@ def _check_request(request: PairRequest, options: ReadOptions) -> None:
         )
     if request.id is not None and request.records is None:
         raise ValueError("id names a column of records, and no records were given")
-    if options.bipartite and request.records is not None:
+    if reading.options.bipartite and request.records is not None:
         raise ValueError(
             "bipartite does not go with records, which has no sides; give composite ids instead, "
             "with a column that names each id's table"
@@ -81,49 +77,70 @@ def _seems_to_score(table: Table, column: int) -> bool:
     )
 
 
-def _note_unused_scores(ends: Ends, options: ReadOptions) -> None:
+def _note_unused_scores(ends: Ends, reading: Reading) -> None:
     table = ends.source.table
     unused = [c for c in table.filled_columns() if c not in (*ends.columns, *table.index_columns)]
-    named = [column for column in unused if score_flag(table.label(column))]
-    for column in named[:1] or [column for column in unused if _seems_to_score(table, column)][:1]:
-        options.note(
-            f"{table.name}: {table.label(column)} is not used, so every pair joins; "
-            f"{score_flag(table.label(column)) or '--score'} and --threshold keep only the good "
-            "ones"
-        )
+    named = (column for column in unused if score_option(table.label(column)))
+    likely = (column for column in unused[:_MAX_SEARCHED_COLUMNS] if _seems_to_score(table, column))
+    if (column := next(chain(named, likely), None)) is not None:
+        label = table.label(column)
+        option = Option(score_option(label) or "score")
+        remedy = Phrase("{} and {threshold=} keep only the good ones", option)
+        reading.note(Note(table.name, "{} is not used, so every pair joins", label, remedy=remedy))
 
 
-def open_pair_tables(request: PairRequest, options: ReadOptions) -> PairTables:
-    _check_request(request, options)
+def _note_misnamed_measure(table: Table, criterion: Criterion, reading: Reading) -> None:
+    label = table.label(criterion.column)
+    if not criterion.is_distance and score_option(label) == "distance":
+        kind = "{} is taken as a score, so the pairs with its greatest values join"
+        reading.note(Note(table.name, kind, label, remedy="{distance=} joins those with the least"))
+
+
+def open_pair_tables(pairs: object, request: PairRequest, reading: Reading) -> PairTables:
+    _check_request(request, reading)
     is_distance = request.distance is not None
     measure, passes_all = (
         (request.distance, math.inf) if is_distance else (request.score, -math.inf)
     )
     thresholds = thresholds_of(passes_all if request.threshold is None else request.threshold)
-    earlier = open_previous(request.previous, list(thresholds), request.threshold, options)
+    earlier = open_previous(request.previous, list(thresholds), request.threshold, reading)
     records = (
         None
         if request.records is None
-        else open_records(request.records, "records", request.id, options)
+        else open_records(request.records, "records", request.id, reading)
     )
-    options = replace(options, other_columns=[measure])
-    table = open_table(request.pairs, "pairs", options)
+    reading = replace(reading, other_columns=[measure])
+    table = open_table(pairs, "pairs", reading)
     criterion = None if measure is None else Criterion(table.find(measure), thresholds, is_distance)
-    ends = choose_ends(table, options, [criterion.column] if criterion else [])
+    ends = choose_ends(table, reading, [criterion.column] if criterion else [])
     if criterion is None:
-        _note_unused_scores(ends, options)
+        _note_unused_scores(ends, reading)
     elif request.threshold is None:
         what = "distance" if is_distance else "score"
-        options.note(f"{table.name}: without a threshold, every pair that has a {what} joins")
+        reading.note(Note(table.name, "without a threshold, every pair that has a {} joins", what))
+    if criterion is not None:
+        _note_misnamed_measure(table, criterion, reading)
     previous = earlier and earlier.suited_to(ends.source)
-    return PairTables(ends, list(thresholds), criterion, records and records(ends), previous)
+    return PairTables(
+        ends,
+        list(thresholds),
+        criterion,
+        records and records(ends),
+        previous,
+        spreader_for(ends, reading),
+    )
 
 
-def read_pairs(
-    builder: ClusterBuilder, tables: PairTables, keep_scores: Callable[[Values], None] | None = None
-) -> Mapping[str, Links]:
-    ends, suffixes, criterion, records, previous = tables
-    ids, links = builder.ids, {suffix: builder.new_links() for suffix in suffixes}
+class PairBatch(NamedTuple):
+    ends: Array  # The numbers of each pair's two ids, side by side, on the run's device.
+    passes: list[Array]  # For each threshold, a byte a pair there; or None if all pass.
+    scores: "Values | None"
+
+
+def read_records(builder: ClusterBuilder[L], tables: PairTables, links: Mapping[str, L]) -> None:
+    """All that comes before the pairs."""
+    records, previous = tables.records, tables.previous
+    builder.has_previous = previous is not None
     if records is not None:
         builder.follow_rows(records.table)
         builder.id_columns = tables.other_id_columns
@@ -132,35 +149,57 @@ def read_pairs(
     if previous is not None:
         previous.read(builder, links)
     if records is not None:
-        ids.codec.close()
+        builder.ids.codec.close()
+
+
+def pair_batches(builder: ClusterBuilder[L], tables: PairTables) -> Iterator[PairBatch]:
+    ends, criterion = tables.ends, tables.criterion
+    equality = EqualEnds(tables.pairs, ends.source.columns[0], ends.target.columns[0])
     columns = [*ends.columns, *([criterion.column] if criterion else [])]
     for batch in builder.batches("pairs", tables.pairs, columns, ends.columns):
-        numbers, passes = (
-            ids.number(ends.source.parts(batch), ends.target.parts(batch)),
-            [None] * len(links),
-        )
+        lone: list[list[Cells]] = []
+        if tables.spreader is not None:
+            batch, lone = tables.spreader.spread(batch)
+        numbers = builder.number_records(ends.source.parts(batch), ends.target.parts(batch))
+        equality.see(numbers[0::2], numbers[1::2])
+        for parts in lone:
+            builder.number_records(parts)
+        passes, scores = [None] * len(tables.suffixes), None
         if criterion is not None and count_rows(batch):
-            scores = scores_of(batch[criterion.column], builder.options.note)
+            scores = scores_of(batch[criterion.column], builder.reading.note)
             found = criterion.passes(batch[criterion.column], scores)
             passes = [move(flags.view(np.uint8), builder.run.device) for flags in found]
-            if keep_scores is not None:
-                keep_scores(scores)
+        yield PairBatch(numbers, passes, scores)
+    equality.note(builder.reading)
+
+
+def read_pairs(
+    builder: ClusterBuilder[L],
+    tables: PairTables,
+    keep_scores: Callable[[Values], None] | None = None,
+) -> Mapping[str, L]:
+    links = {suffix: builder.new_links() for suffix in tables.suffixes}
+    read_records(builder, tables, links)
+    for numbers, passes, scores in pair_batches(builder, tables):
+        if keep_scores is not None and scores is not None:
+            keep_scores(scores)
         for one, flags in zip(links.values(), passes, strict=True):
-            one.grow_to(ids.count)
+            one.grow_to(builder.ids.count)
             one.unite_pairs(numbers, flags)
     return links
 
 
 def cluster_by_pairs(
+    pairs: object,
     request: PairRequest,
-    options: ReadOptions,
+    reading: Reading,
     progress: Progress | None,
-    start: StartBuilder = ClusterBuilder,
+    start: StartBuilder[ClusterBuilder[Any]] = LocalBuilder,
     with_summary: bool = False,
 ) -> Clusters:
-    tables = open_pair_tables(request, options)
+    tables = open_pair_tables(pairs, request, reading)
 
-    def read(builder: ClusterBuilder) -> Clusters:
+    def read(builder: ClusterBuilder[L]) -> Clusters:
         return builder.finish(tables.pairs, read_pairs(builder, tables), with_summary)
 
-    return build(tables.pairs, tables.other_id_columns, tables.ends, options, progress, start, read)
+    return build(tables.pairs, tables.other_id_columns, tables.ends, reading, progress, start, read)

@@ -1,9 +1,10 @@
-"""An earlier result, whose rows count as pairs and whose clusters keep their names."""
+"""An earlier result, whose clusters stay joined and keep their names."""
 
 from __future__ import annotations
 
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,21 +14,21 @@ from .._devices.arrays import move
 from .._ids.arrow import ValueType, family_of, is_arrow
 from .._ids.cells import Cells, Origin
 from .._lazy import pa
-from .._messages import InputError, Note, list_for_message, quote_for_message
+from .._messages import InputError, Note, Notify, list_for_message, quote_for_message
 from .._primitives.thresholds import Threshold
 from .._tables.ends import IdColumns
 from .._tables.formula_guard import unguard
 from .._tables.inputs import open_table
-from .._tables.options import ReadOptions
+from .._tables.options import Reading
 from .._tables.streams import PreloadedTable
 from .._tables.table import Batch, Scan, Table
-from .builder import ClusterBuilder, Links
+from .builder import ClusterBuilder, L
 
 
 class _AsItWas(Table):
     """A result that was saved as text, with its ids as they were before they were written."""
 
-    def __init__(self, table: Table, binary: Mapping[int, ValueType], note: Note) -> None:
+    def __init__(self, table: Table, binary: Mapping[int, ValueType], note: Notify) -> None:
         """The `binary` columns held bytes or UUIDs, which were written in hexadecimal."""
         self._table, self._binary, self._note = table, binary, note
         self.name, self.names, self.width, self.origin = (
@@ -60,8 +61,12 @@ class _AsItWas(Table):
         )
         if changed is not None:
             self._note(
-                f"{self.name}: the first apostrophe of ids like {quote_for_message(changed)} is "
-                "taken as the formula guard, and left out"
+                Note(
+                    self.name,
+                    "the first apostrophe of ids like {} is taken as the formula guard, and "
+                    "left out",
+                    quote_for_message(changed),
+                )
             )
         return cells.with_values(values)
 
@@ -81,7 +86,7 @@ class _AsItWas(Table):
 class Previous(NamedTuple):
     ids: IdColumns
     clusters: dict[str, IdColumns]  # By the suffix of the result's columns.
-    note: Note
+    note: Notify
 
     @property
     def id_columns(self) -> list[IdColumns]:
@@ -103,24 +108,35 @@ class Previous(NamedTuple):
         clusters = {suffix: ids._replace(table=restored) for suffix, ids in self.clusters.items()}
         return Previous(self.ids._replace(table=restored), clusters, self.note)
 
-    def read(self, builder: ClusterBuilder, links: Mapping[str, Links]) -> None:
+    def read(self, builder: ClusterBuilder[L], links: Mapping[str, L]) -> None:
         known, columns = builder.ids.mark(), [c for ids in self.id_columns for c in ids.columns]
-        partners = {suffix: builder.new_key_index(is_text=False) for suffix in links}
+        name_of = {suffix: builder.new_key_index(is_text=False) for suffix in links}
+        carrier_of = {suffix: builder.new_key_index(is_text=False) for suffix in links}
         rows_read = builder.rows_read
         for batch in builder.batches("previous", self.ids.table, columns, columns):
             for suffix, one in links.items():
-                parts = self.clusters[suffix].parts(batch)
-                numbers = builder.ids.number(self.ids.parts(batch), parts)
-                one.grow_to(builder.ids.count)
-                one.unite_pairs(numbers, None)
+                numbers = builder.ids.number(
+                    self.ids.parts(batch), self.clusters[suffix].parts(batch)
+                )
                 ids, names = move(numbers, CPU).reshape(-1, 2).T
-                for row in np.flatnonzero(partners[suffix].holders(ids, names) != names)[:1]:
-                    id = tuple(part.value_at(row) for part in self.ids.parts(batch))
-                    cause = f"gives the id {id if len(id) > 1 else id[0]!r} a second cluster"
-                    raise parts[-1].error(int(row), f"{cause}; previous must give each id one")
-                builder.kept_names.setdefault(suffix, []).append(np.unique(names))
+                builder.mark_records(ids)
+                is_second = name_of[suffix].holders(ids, names) != names
+                if is_second.any():
+                    raise self._second_cluster(batch, suffix, int(is_second.argmax()))
+                carriers = carrier_of[suffix].holders(names, ids)
+                one.grow_to(builder.ids.count)
+                ends = np.stack([ids, carriers], axis=1).ravel()
+                one.unite_pairs(move(ends, builder.run.device), None)
+                is_first = ids == carriers
+                builder.carriers.setdefault(suffix, []).append((names[is_first], ids[is_first]))
         builder.rows_read = rows_read
-        builder.add_rows_since(known)
+        builder.later_rows = builder.ids.numbers_since(known)
+
+    def _second_cluster(self, batch: Batch, suffix: str, row: int) -> ValueError:
+        id = tuple(part.value_at(row) for part in self.ids.parts(batch))
+        cause = f"gives the id {id if len(id) > 1 else id[0]!r} a second cluster"
+        cells = self.clusters[suffix].parts(batch)[-1]
+        return cells.error(row, f"{cause}; previous must give each id one")
 
 
 def _cluster_column(table: Table, suffix: str, threshold: Threshold) -> str:
@@ -136,15 +152,20 @@ def _cluster_column(table: Table, suffix: str, threshold: Threshold) -> str:
     )
 
 
-def open_previous(
-    value: object, suffixes: Sequence[str], threshold: Threshold, options: ReadOptions
-) -> Previous | None:
+def open_saved_result(value: object, name: str, reading: Reading) -> Table:
     """This comes before any other stream is opened; see `PreloadedTable`."""
+    table = open_table(value, name, replace(reading.for_records("id"), is_own_result=True))
+    return PreloadedTable(table, range(table.width)) if table.is_read_once else table
+
+
+def open_previous(
+    value: object, suffixes: Sequence[str], threshold: Threshold, reading: Reading
+) -> Previous | None:
     if value is None:
         return None
-    table = open_table(value, "previous", options.for_records("id"))
-    if table.is_read_once:
-        table = PreloadedTable(table, range(table.width))
+    table = open_saved_result(value, "previous", reading)
     names = {suffix: _cluster_column(table, suffix, threshold) for suffix in suffixes}
+    if list(names.values()).count("cluster") > 1:
+        reading.note(Note(table.name, "its one column of clusters joins ids at every threshold"))
     clusters = {suffix: IdColumns(table, table.find_parts(name)) for suffix, name in names.items()}
-    return Previous(IdColumns(table, table.find_parts("id")), clusters, options.note)
+    return Previous(IdColumns(table, table.find_parts("id")), clusters, reading.note)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,12 +13,15 @@ from .._devices import CPU, Array, Progress, Run
 from .._devices.arrays import move
 from .._ids.arrow import Values, as_arrow, with_nulls
 from .._lazy import pa
+from .._messages import InputError, Phrase
 from .._primitives import labels
 from .._tables.ends import IdColumns
-from .._tables.options import ReadOptions
+from .._tables.options import Reading
 from .._tables.results import in_library_of
-from .builder import ClusterBuilder, build
-from .pairs import PairRequest, PairTables, open_pair_tables, read_pairs
+from .builder import build
+from .local import LocalBuilder
+from .pairs import PairTables, open_pair_tables, read_pairs
+from .requests import PairRequest
 from .scores import thresholds_of
 
 VERDICT = ("cluster", "is_bridge", "splits_off")
@@ -42,7 +46,7 @@ class _RecordedSets(RecordSets):
         self.batches.append((ends, passes))
 
 
-class _Reviewer(ClusterBuilder):
+class _Reviewer(LocalBuilder):
     def new_links(self) -> _RecordedSets:
         return _RecordedSets(self.run)
 
@@ -61,19 +65,31 @@ def _own_columns(ids: IdColumns, values: pa.Array, default: str) -> dict[str, Va
 def _pair_columns(
     tables: PairTables, ends: tuple[pa.Array, ...], scores: list[Values]
 ) -> dict[str, Values]:
-    columns: dict[str, Values] = {}
+    found: list[tuple[str, Values]] = []
     for ids, values, default in zip(tables.ends, ends, ("source", "target"), strict=True):
-        columns |= _own_columns(ids, values, default)
+        found += _own_columns(ids, values, default).items()
     if (criterion := tables.criterion) is not None:
         pieces = [pa.table([as_arrow(piece)], ["score"]) for piece in scores]
         empty = pa.table([pa.nulls(0, pa.float64())], ["score"])
         joined = pa.concat_tables(pieces or [empty], promote_options="permissive")[0]
-        columns[tables.pairs.label(criterion.column) if tables.pairs.names else "score"] = joined
-    return {f"pair_{name}" if name in VERDICT else name: values for name, values in columns.items()}
+        found.append(
+            (tables.pairs.label(criterion.column) if tables.pairs.names else "score", joined)
+        )
+    columns: dict[str, Values] = {}
+    for given, values in found:
+        name = f"pair_{given}" if given in VERDICT else given
+        while name in columns:
+            name += "_2"
+        columns[name] = values
+    return columns
 
 
 def review(
-    request: PairRequest, options: ReadOptions, progress: Progress | None, with_pairs: bool = False
+    pairs: object,
+    request: PairRequest,
+    reading: Reading,
+    progress: Progress | None,
+    with_pairs: bool = False,
 ) -> Review:
     """`with_pairs` puts the pairs' own ids and scores in front of the verdict."""
     if request.threshold is not None and "" not in (several := thresholds_of(request.threshold)):
@@ -81,8 +97,14 @@ def review(
             raise ValueError(
                 "a review takes one threshold, since it gives one verdict on each pair"
             )
-        request = request._replace(threshold=next(iter(several.values())))
-    tables = open_pair_tables(request, options)
+        request = replace(request, threshold=next(iter(several.values())))
+    tables = open_pair_tables(pairs, request, reading)
+    if tables.spreader is not None:
+        cause = (
+            "a review takes one pair from each row, so it does not go with lists or "
+            "{allow_missing=True}"
+        )
+        raise InputError(tables.pairs.name, Phrase(cause))
 
     def read(builder: _Reviewer) -> Review:
         run, ids, scores = builder.run, builder.ids, list[Values]()
@@ -112,8 +134,8 @@ def review(
         table = in_library_of(
             tables.pairs, columns, ["cluster"], builder.id_columns, tables.pairs.index
         )
-        return Review(table, ids.count, run.device.name, both)
+        return Review(table, builder.record_count, run.device.name, both)
 
     return build(
-        tables.pairs, tables.other_id_columns, tables.ends, options, progress, _Reviewer, read
+        tables.pairs, tables.other_id_columns, tables.ends, reading, progress, _Reviewer, read
     )

@@ -21,7 +21,7 @@ from .._ids.arrow import (
 from .._ids.cells import Cells, Origin
 from .._ids.placeholders import PLACEHOLDERS
 from .._lazy import pa, pc
-from .._messages import Note, quote_for_message
+from .._messages import Note, Notify, quote_for_message
 from .._primitives.thresholds import Threshold, checked_threshold, passing
 
 _TRUTH_VALUES = {
@@ -101,7 +101,7 @@ def _as_floats(cells: pa.Array) -> pa.Array | None:
         return None
 
 
-def _respelled(cells: Cells, note: Note) -> pa.Array:
+def _respelled(cells: Cells, note: Notify) -> pa.Array:
     """With nulls for placeholders, 1 and 0 for true and false, and points for decimal commas."""
     values = cells.values.cast(pa.large_string())
     is_missing = pc.is_in(values, text_array(["", *PLACEHOLDERS]))
@@ -111,11 +111,15 @@ def _respelled(cells: Cells, note: Note) -> pa.Array:
     commas = values.filter(pc.match_substring(values, ","))
     if len(commas) and pc.match_substring_regex(commas, r"^-?[1-9]\d{0,2},\d{3}$").false_count == 0:
         example = quote_for_message(commas[0].as_py())
-        note(f"{cells.table}: the comma in {example} is taken as a decimal one, not as thousands")
+        note(
+            Note(
+                cells.table, "the comma in {} is taken as a decimal one, not as thousands", example
+            )
+        )
     return pc.replace_substring(values, ",", ".")
 
 
-def scores_of(cells: Cells, note: Note) -> Values:
+def scores_of(cells: Cells, note: Notify) -> Values:
     """A file's text is read as numbers."""
     values = decoded(cells.values)
     if cells.origin == Origin.MEMORY or not is_arrow(values) or family_of(values.type) != "text":

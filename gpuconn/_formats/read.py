@@ -1,45 +1,24 @@
 """`gpuconn.read`. The readers themselves are loaded at its first call."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from .._api.components import check_choice
 from .._api.graph import Graph
-from .._devices import MAX_VERTICES, DeviceLike
-from .._messages import notes_as_warnings
+from .._devices import MAX_VERTICES
+from .._keywords import check_keywords, takes
 from .._primitives.validate import whole_number
+from .._tables.options import ReadOptions, reading_with_warnings
 
 _Path = str | os.PathLike[str]
-_Columns = str | int | Sequence[str | int]
 
 
-def read(
-    path: _Path | Sequence[_Path],
-    targets: _Path | None = None,
-    *,
-    format: str | None = None,
-    source: _Columns | None = None,
-    target: _Columns | None = None,
-    header: bool | None = None,
-    delimiter: str | None = None,
-    encoding: str | None = None,
-    directed: bool = True,
-    multigraph: bool = False,
-    num_vertices: int | None = None,
-    drop_zeros: bool = False,
-    device: DeviceLike = None,
-    vertices: _Path | None = None,
-    member: str | None = None,
-    comments: bool | None = None,
-    quotes: bool | None = None,
-    bipartite: bool = False,
-    storage_options: Mapping[str, Any] | None = None,
-) -> Graph:
+@takes(ReadOptions)
+def read(path: _Path | Sequence[_Path], targets: _Path | None = None, **options: Any) -> Graph:
     """Read a graph file, whose format and compression are told by its content.
 
-    A bad file raises a ValueError that names the place. What had to be assumed is said in a
-    UserWarning. The keywords are the command line's reading flags; see docs/formats.md.
+    A bad file raises an InputError that names the place. What had to be assumed is said in an
+    InputWarning. The keywords are the command line's reading flags; see docs/formats.md.
 
     Parameters
     ----------
@@ -56,11 +35,28 @@ def read(
         Makes an edge list's ids positions from 0, where they would be names.
     vertices : path, optional
         A table of all the vertices, so that isolated ones count. It gives their order.
-    member : str, optional
-        The file to read in an archive, or the sheet in a workbook.
+    multigraph : bool
+        Each row is an edge of its own, so a doubled one is no bridge.
+    drop_zeros : bool
+        Leaves out the stored zeros of a matrix.
+    device : str, optional
+        Where the graph is built. By default that is the CPU.
     bipartite : bool
         The two columns, or a matrix's rows and columns, number different things. The names are
         then like ``left:7`` and ``right:7``.
+    format : str, optional
+        The name of a format, such as "csv", "dot" or "make", to use in place of a guess.
+    header, comments, quotes : bool, optional
+        Whether the first row names the columns, whether each line that begins with # or % is a
+        comment, and whether a double quote encloses a cell.
+    delimiter, encoding : str, optional
+        The character between cells, and the text's encoding.
+    member : str, optional
+        The file to read in an archive, or the sheet in a workbook.
+    list_separator : str, optional
+        What parts the items of a list in a cell of text. Each item gives an edge.
+    allow_missing : bool
+        A row with one empty end gives a vertex without an edge.
     storage_options : dict, optional
         What fsspec needs to open a URL, such as credentials.
 
@@ -69,40 +65,21 @@ def read(
     >>> gpuconn.read("examples/flights.csv").names[:3].tolist()
     ['Alder', 'Birch', 'Cedar']
     """
-    from .._tables.files import FORMATS
-    from .._tables.options import ReadOptions
     from .loading import load_graph
 
-    if format is not None:
-        check_choice("format", format, FORMATS)
-    if num_vertices is not None:
-        num_vertices = whole_number(num_vertices, "num_vertices", MAX_VERTICES)
+    check_keywords(read, options)
+    if options.get("num_vertices") is not None:
+        options["num_vertices"] = whole_number(
+            options["num_vertices"], "num_vertices", MAX_VERTICES
+        )
+    if options.get("vertices") is not None:
+        options["vertices"] = os.fsdecode(options["vertices"])
     given: list[Any] = [path] if isinstance(path, str | bytes | os.PathLike) else list(path)
     if not given:
         raise ValueError("path is an empty list")
     paths = [os.fsdecode(one) for one in (*given, targets) if one is not None]
-    with notes_as_warnings() as note:
-        options = ReadOptions(
-            note,
-            format,
-            source,
-            target,
-            header,
-            delimiter,
-            encoding,
-            comments,
-            quotes,
-            member,
-            storage_options,
-            directed=directed,
-            multigraph=multigraph,
-            bipartite=bipartite,
-            num_vertices=num_vertices,
-            vertices=None if vertices is None else os.fsdecode(vertices),
-            drop_zeros=drop_zeros,
-            device=device,
-        )
-        return load_graph(paths, options).graph
+    with reading_with_warnings(ReadOptions(**options)) as reading:
+        return load_graph(paths, reading).graph
 
 
 read.__module__ = "gpuconn"

@@ -102,6 +102,10 @@ def is_decimal(kind: ValueType) -> TypeGuard[pa.DataType]:
     return not isinstance(kind, np.dtype) and pa.types.is_decimal(kind)
 
 
+def is_list(kind: ValueType) -> TypeGuard[pa.DataType]:
+    return "list" in str(kind).partition("<")[0]
+
+
 def is_struct(kind: ValueType) -> TypeGuard[pa.DataType]:
     return not isinstance(kind, np.dtype) and pa.types.is_struct(kind)
 

@@ -14,10 +14,10 @@ import numpy as np
 from .._devices import CPU
 from .._devices.arrays import as_array, is_on_gpu, is_tensor, move
 from .._lazy import pa
-from .._messages import InputError
+from .._messages import InputError, Note, OptionError, Phrase, Words, words_of_error
 from .arrow import Values, decoded, is_arrow, is_struct, type_of
 
-Locator: TypeAlias = Callable[[int, str], ValueError]  # The error for a row, given its cause.
+Locator: TypeAlias = Callable[[int, Words], ValueError]  # The error for a row, given its cause.
 
 
 class Origin(Enum):
@@ -34,6 +34,7 @@ class Cells:
     origin: Origin
     error: Locator
     may_be_empty: bool = False  # An empty string is then a name, and not a cell left blank.
+    is_end: bool = False  # Of a table's edges, which `allow_missing` lets a row lack.
 
     def __len__(self) -> int:
         return len(self.values)
@@ -41,6 +42,16 @@ class Cells:
     @property
     def place(self) -> str:
         return f"{self.label} of {self.table}" if self.table else self.label
+
+    def missing(self, row: int, how: str) -> ValueError:
+        cause: Words = f"is {how}; drop or fill the rows without an id"
+        if self.is_end:
+            cause = Phrase("{}, or give {allow_missing=True} to keep their other ends", cause)
+        return self.error(row, cause)
+
+    def note(self, row: int, cause: str, subject: str) -> Note:
+        """Worded as the error for that row would be."""
+        return Note("", "{}", words_of_error(self.error(row, cause)), subject=subject)
 
     def with_values(self, values: Values) -> Cells:
         return replace(self, values=values)
@@ -65,9 +76,9 @@ def numbered_cells(
 ) -> Cells:
     """Of a table without lines, whose errors name a row by its number."""
 
-    def error(row: int, cause: str) -> ValueError:
-        message = f"{label}[{first_row + row}] (row {first_row + row + 1}) {cause}"
-        return InputError(table, message) if table else ValueError(message)
+    def error(row: int, cause: Words) -> ValueError:
+        message = Phrase("{}[{}] (row {}) {}", label, first_row + row, first_row + row + 1, cause)
+        return InputError(table, message) if table else OptionError(message)
 
     return Cells(values, table, label, origin, error)
 

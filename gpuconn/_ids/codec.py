@@ -10,7 +10,7 @@ import numpy as np
 from .._devices import Array, Run, Text
 from .._devices.arrays import move
 from .._lazy import pa, pc
-from .._messages import Note
+from .._messages import Note, Notify
 from .._primitives import validate
 from .arrow import Values, as_arrow, as_written, is_arrow, text_array
 from .cells import Cells, Origin, numbered_cells
@@ -64,8 +64,8 @@ class IdCodec:
         return not self.is_text and self._parts[0].type.has_huge
 
     @property
-    def notes(self) -> list[str]:
-        return [note for part in self._parts for note in part.notes.values()]
+    def notes(self) -> list[Note]:
+        return [n for part in self._parts for n in (*part.notes.values(), *part.stand_ins.notes())]
 
     @property
     def is_closed(self) -> bool:
@@ -96,7 +96,7 @@ class IdCodec:
                     raise
                 convert_known(self._switch_to_text(*error.args))
 
-    def _switch_to_text(self, part: int, reason: str | None) -> Conversion:
+    def _switch_to_text(self, part: int, reason: Note | None) -> Conversion:
         before, fields = list(self._parts), self.layout.fields
         self._parts[part] = codec = ColumnCodec(self.layout.parts[part], part, True, True)
         codec.is_closed, codec.notes = before[part].is_closed, {"text": reason} if reason else {}
@@ -147,7 +147,7 @@ class IdCodec:
         parts = [codec.decode(part) for codec, part in self._unpacked(encoded)]
         return pa.StructArray.from_arrays(parts, self.layout.fields)
 
-    def as_names(self, encoded: Encoded, note: Note) -> Values:
+    def as_names(self, encoded: Encoded, note: Notify) -> Values:
         """As the vertices of a graph are named: by 64-bit integers, by text, or by a struct."""
         if self.layout.fields is None:
             return self._named(self._parts[0], encoded, note)
@@ -157,7 +157,7 @@ class IdCodec:
             return pc.binary_join_element_wise(*spelled, text_array([":"])[0])
         return pa.StructArray.from_arrays(parts, self.layout.fields)
 
-    def _named(self, codec: ColumnCodec, encoded: Encoded, note: Note) -> Values:
+    def _named(self, codec: ColumnCodec, encoded: Encoded, note: Notify) -> Values:
         values, family = codec.plain(encoded), codec.type.family
         if not is_arrow(values) or family == "text":
             return values
@@ -171,7 +171,7 @@ class IdCodec:
             return self._integers_if_all_fit(spelled)
         if all(self._gather(spelled is not None)):
             return spelled
-        note(f"{codec.type.place}: its ids are bytes, and are named in hexadecimal")
+        note(Note(codec.type.place, "its ids are bytes, and are named in hexadecimal"))
         return as_written(values)
 
     def _integers_if_all_fit(self, spelled: pa.Array) -> pa.Array | Array:
@@ -184,7 +184,7 @@ class IdCodec:
 
 
 def read_with_codec(
-    layout: IdLayout, read: Callable[[IdCodec], T], note: Note, gather: Gather = from_this_process
+    layout: IdLayout, read: Callable[[IdCodec], T], note: Notify, gather: Gather = from_this_process
 ) -> T:
     """Runs `read`. If ids that seemed to be numbers turn out to be text, it runs again."""
     text_parts: set[int] = set()

@@ -10,10 +10,10 @@ import numpy as np
 
 from .._devices import CPU, Array, Device, Run
 from .._devices.arrays import common_device, move
-from .._messages import Note
+from .._messages import Notify
 from .._primitives import ascending, bitmaps, labels, validate
 from .._primitives.names import placed, select
-from .arrow import as_numpy, is_struct, type_of
+from .arrow import as_numpy, is_struct, struct_of_tuples, type_of
 from .cells import Cells, Origin, as_values, numbered_cells
 from .codec import IdCodec, IdLayout, as_words, read_with_codec
 from .composite import length_of
@@ -66,7 +66,7 @@ class NamedEdges(NamedTuple):
         filled = {column.label: column.integers() for column in self.columns if column.pieces}
         return common_device(**filled) if filled else CPU
 
-    def number(self, run: Run, note: Note) -> tuple[Array, Array, Array]:
+    def number(self, run: Run, note: Notify) -> tuple[Array, Array, Array]:
         """The ends of the edges as positions in the names, and the names."""
         if self.codec.is_text:
             with Run(CPU) as host:
@@ -115,7 +115,7 @@ def column_cells(column: object, label: str) -> Iterable[Cells]:
 
 def encode_columns(
     columns: Sequence[Sequence[Cells]],
-    note: Note,
+    note: Notify,
     gather: Gather = from_this_process,
     limit: int | None = None,
     kinds: Sequence[object] = (),
@@ -168,9 +168,27 @@ def by_part(columns: Sequence[Sequence[Declared]]) -> list[list[Declared]]:
 
 
 def encode_named_edges(
-    given: Mapping[str, object], note: Note, gather: Gather = from_this_process
+    given: Mapping[str, object], note: Notify, gather: Gather = from_this_process
 ) -> NamedEdges:
     """Of bare columns: the sources, the targets and perhaps the vertices, by their labels."""
     columns = [list(column_cells(column, label)) for label, column in given.items()]
     validate.same_length(*(range(sum(map(len, pieces))) for pieces in columns[:2]))
     return encode_columns(columns, note, gather)
+
+
+def encode_adjacency(mapping: Mapping[object, object], note: Notify) -> NamedEdges:
+    if not isinstance(mapping, Mapping):
+        raise TypeError(
+            f"expected a mapping from names to neighbours, not {type(mapping).__name__}"
+        )
+    sources, targets = list[object](), list[object]()
+    for name, neighbours in mapping.items():
+        if isinstance(neighbours, str | bytes) or not isinstance(neighbours, Iterable | None):
+            kind = type(neighbours).__name__
+            raise TypeError(f"the neighbours of {name!r} must be a list or a set, not {kind}")
+        targets.extend(() if neighbours is None else neighbours)
+        sources.extend([name] * (len(targets) - len(sources)))
+    columns: dict[str, object] = {"keys": sources, "neighbours": targets, "all keys": list(mapping)}
+    if isinstance(next(iter(mapping), None), tuple):
+        columns = {label: struct_of_tuples(v) if v else v for label, v in columns.items()}  # type: ignore[arg-type]
+    return encode_named_edges(columns, note)._replace(keeps_vertex_order=False)

@@ -55,6 +55,8 @@ class IdNumbering:
     def number(self, *columns: Sequence[Cells]) -> Array:
         """On the run's device, and side by side if there are two columns. Each is its parts."""
         known = self.count
+        if len(columns[0][0]) == 0:
+            return self._run.empty(0)
         encoded = [
             as_words(self._run, one) for one in self.codec.encode_columns(columns, self._convert)
         ]

@@ -17,7 +17,7 @@ import numpy as np
 from .._devices import CPU, Array, Text
 from .._devices.arrays import device_of, move
 from .._lazy import pa, pc
-from .._messages import quote_for_message
+from .._messages import Note, Phrase, quote_for_message
 from .._primitives import text
 from .arrow import (
     Family,
@@ -34,14 +34,12 @@ from .arrow import (
     type_of,
 )
 from .cells import Cells, Origin
-from .placeholders import find_placeholders
+from .placeholders import StandIns
 from .spelling import ROUNDED, ROUNDING_WARNING, parse_integers
 
 # Integers, in which those of 2^63 or more wrap round; or strings of bytes, in the ids' order.
 Encoded: TypeAlias = "Array | Text"
 
-_NULL = "is null; drop or fill the rows without an id"
-_EMPTY = "is empty; drop or fill the rows without an id"
 _EMPTY_NAME = "is empty, and is taken as a name; drop such rows if it means no value"
 _MAX_NARROW_DIGITS = 18  # Of a decimal that is sure to fit an int64.
 
@@ -85,9 +83,9 @@ def _promoted(first: ValueType | None, second: ValueType | None) -> ValueType | 
     )
 
 
-def _mixed_note(place: str, families: Iterable[Family | None]) -> str:
+def _mixed_note(place: str, families: Iterable[Family | None]) -> Note:
     held = " and some are ".join(sorted(map(str, families)))
-    return f"{place}: some ids are {held}, so all are taken as text"
+    return Note(place, "some ids are {}, so all are taken as text", held)
 
 
 def _whole_floats(cells: Cells, values: Array) -> Array:
@@ -98,7 +96,11 @@ def _whole_floats(cells: Cells, values: Array) -> Array:
     if is_bad.any():
         value = float(values[row := int(is_bad.argmax())])
         rule = f"a float id must be a whole number below 2^{exact_bits}; pass integers or strings"
-        raise cells.error(row, _NULL if np.isnan(value) else f"is {value!r}, but {rule}")
+        raise (
+            cells.missing(row, "null")
+            if np.isnan(value)
+            else cells.error(row, f"is {value!r}, but {rule}")
+        )
     return values.astype(np.int64)
 
 
@@ -143,7 +145,8 @@ class ColumnCodec:
         self._wide_bytes = max((k.bit_width // 8 for k in wide if is_wide), default=0)
         self._declared = declared[0]
         self.met: IdType | None = None
-        self.notes: dict[str, str] = {}  # By their kinds. They hold if this reading is the last.
+        self.notes: dict[str, Note] = {}  # By their kinds. They hold if this reading is the last.
+        self.stand_ins = StandIns()
         if len(typed) > 1:
             self.notes["mixed"] = _mixed_note(declared[0].place, typed)
         self.is_closed = False  # All the ids have been seen, and any more are repeats.
@@ -178,7 +181,7 @@ class ColumnCodec:
                 raise self._no_position(cells, 0)
             self.meet(IdType(family, kind, cells.place, may_respell), cells)
             encoded = text.from_arrow(getattr(values, "storage", values))
-            self._note_placeholders(cells, encoded)
+            self.stand_ins.see_text(cells, encoded)
             return encoded
         met = IdType(family, kind, cells.place, may_respell)
         if self._wide_bytes:
@@ -210,7 +213,7 @@ class ColumnCodec:
         if met.has_negative and met.has_huge:
             if met.may_respell:
                 reason = "the ids are taken as text, since no 64-bit type holds them all"
-                raise NeedsTextError(self._part, f"{met.place}: {reason}")
+                raise NeedsTextError(self._part, Note(met.place, reason))
             cause = (
                 "cannot be compared with the rest: some ids are negative and some 2^63 or more, "
                 "and no type holds both negative values and those"
@@ -226,19 +229,19 @@ class ColumnCodec:
         if not is_arrow(values):
             return values
         if values.null_count:
-            raise cells.error(int(as_numpy(values.is_null()).argmax()), _NULL)
+            raise cells.missing(int(as_numpy(values.is_null()).argmax()), "null")
         if family_of(values.type) in ("text", "bytes"):
             offsets = text.from_arrow(values).offsets
             if (is_empty := offsets[1:] == offsets[:-1]).any():
                 row = int(is_empty.argmax())
                 if not cells.may_be_empty:
-                    raise cells.error(row, _EMPTY)
-                self.notes.setdefault("empty", str(cells.error(row, _EMPTY_NAME)))
+                    raise cells.missing(row, "empty")
+                self.notes.setdefault("empty", cells.note(row, _EMPTY_NAME, "empty"))
         return values
 
     def _no_position(self, cells: Cells, row: int) -> ValueError:
         value = quote_for_message(str(cells.value_at(row)))
-        return cells.error(row, f"is {value}, not a position below --num-vertices")
+        return cells.error(row, Phrase("is {}, not a position below {num_vertices=}", value))
 
     def _parsed(self, cells: Cells, values: pa.Array) -> Array:
         found = parse_integers(values)
@@ -248,10 +251,12 @@ class ColumnCodec:
         if row is None:
             return found.values
         cell = str(cells.value_at(row))
-        warning = f"; {ROUNDING_WARNING}" * bool(re.match(ROUNDED, cell))
+        warning = ROUNDING_WARNING if re.match(ROUNDED, cell) else None
         if found.odd_row is None:
             example = f"{quote_for_message(cell)} is {found.values[row]}"
-            note = f"{cells.table}: ids are taken as whole numbers, so {example}{warning}"
+            note = Note(
+                cells.table, "ids are taken as whole numbers, so {}", example, remedy=warning
+            )
             self.notes.setdefault("floats", note)
             return found.values
         if self._limit is not None:
@@ -259,11 +264,9 @@ class ColumnCodec:
         if self._fixed_numbers is not None:
             cause = f"is {quote_for_message(cell)}, but {self._fixed_numbers} holds numbers"
             raise cells.error(row, cause)
-        raise NeedsTextError(
-            self._part,
-            f"{cells.table}: the ids are taken as text, each as it is spelled, because "
-            f"{quote_for_message(cell)} is no plain integer{warning}",
-        )
+        kind = "the ids are taken as text, each as it is spelled, because {} is no plain integer"
+        note = Note(cells.table, kind, quote_for_message(cell), remedy=warning)
+        raise NeedsTextError(self._part, note)
 
     def _respelled(self, cells: Cells, values: Values, family: Family) -> pa.Array:
         if family == "numbers":
@@ -279,19 +282,6 @@ class ColumnCodec:
             raise TypeError(
                 f"{cells.place} holds bytes that are not UTF-8, and other ids are text"
             ) from None
-
-    def _note_placeholders(self, cells: Cells, encoded: Text) -> None:
-        if cells.origin == Origin.MEMORY or "placeholder" in self.notes:
-            return
-        if found := find_placeholders(encoded):
-            word = min(found, key=found.__getitem__)
-            self.notes["placeholder"] = str(
-                cells.error(
-                    found[word][0],
-                    f"is {word!r}; a word like NA or null is taken as a name, and so joins its "
-                    "rows; drop those rows if it means no value",
-                )
-            )
 
     def _whole_decimals(self, cells: Cells, values: pa.Array, kind: pa.DataType) -> pa.Array:
         try:
@@ -333,6 +323,8 @@ class ColumnCodec:
             if not is_known and signed.min() < 0:
                 met = replace(met, has_huge=is_unsigned, has_negative=not is_unsigned)
             self.meet(met, cells)
+            if self.type.has_negative:
+                self.stand_ins.see_integers(cells, signed)
         return signed
 
     def plain(self, encoded: Encoded) -> Values:

@@ -16,7 +16,7 @@ from .._ids.codec import as_words, no_ids
 from .._ids.composite import length_of
 from .._ids.names import TOP_BIT, EncodedColumn, NamedEdges
 from .._ids.rules import Encoded
-from .._messages import Note
+from .._messages import Notify
 from .._tables import table
 from .directory import Directory
 from .partition import EdgePartition
@@ -113,12 +113,13 @@ def decompose(
     edges: NamedEdges,
     is_strong: bool,
     device: str | None,
-    note: Note,
+    note: Notify,
     memory: int | None = None,
 ) -> Labelled:
     """`edges` are this rank's, with its part of any list of vertices. `memory` is in bytes."""
     codec, columns = edges.codec, (edges.sources, edges.targets)
     chosen = rank_device(team, device, edges.input_device, edges.sources.count_rows())
+    are_listed = edges.vertices is not None and edges.keeps_vertex_order
     if not codec.is_text and edges.vertices is None:
         with Run(chosen) as run:
             ends = [
@@ -136,7 +137,7 @@ def decompose(
             _tickets(team, host, directory, edges.vertices, False)
         ends = []
         for column in columns:
-            ends.append(_tickets(team, host, directory, column, edges.vertices is not None))
+            ends.append(_tickets(team, host, directory, column, are_listed))
             for row in np.flatnonzero(ends[-1] == NONE)[:1]:
                 raise _unlisted(edges, column, int(row))
         directory.close()

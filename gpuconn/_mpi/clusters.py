@@ -25,7 +25,7 @@ from .._ids.rules import Encoded
 from .._lazy import pa
 from .._primitives.numbering import take
 from .._tables.ends import IdColumns
-from .._tables.options import ReadOptions
+from .._tables.options import Reading
 from .._tables.table import Batch, Scan, Table
 from .calls import rank_device
 from .directory import Directory
@@ -33,9 +33,9 @@ from .team import Team, Vector
 from .weak import fastsv
 
 
-def on_ranks(team: Team, options: ReadOptions) -> ReadOptions:
+def on_ranks(team: Team, reading: Reading) -> Reading:
     """Each rank reads its span of a file. Ids are numbered on the host."""
-    return replace(options, span=team.span, gather=team.gather_objects, device="cpu")
+    return replace(reading.with_options(device="cpu"), span=team.span, gather=team.gather_objects)
 
 
 def _release_free_memory() -> None:
@@ -103,20 +103,24 @@ def _link(links: _TicketPairs, records: Vector, holders: Vector) -> None:
     links.unite_pairs(np.stack([records, holders], axis=1)[records != holders], None)
 
 
-class _DistributedKeyIndex(KeyIndex):
+class _DistributedKeyIndex:
     """Each value lives on the rank that its hash picks, and is counted there."""
 
     def __init__(self, team: Team, run: Run, is_text: bool) -> None:
         self._run, self._directory = run, Directory(team, run, is_text)
 
-    def unite(self, links: Any, values: Encoded, rows: Vector | None, records: Vector) -> None:
+    def unite(
+        self, links: _TicketPairs, values: Encoded, rows: Vector | None, records: Vector
+    ) -> None:
         holding = records if rows is None else records[move(rows, CPU)]
         _link(links, holding, self.holders(as_words(self._run, values), holding))
 
     def number(self, values: Encoded) -> Vector:
         return self._directory.tickets(as_words(self._run, values))
 
-    def unite_rare(self, links: Any, numbers: Vector, records: Vector, limit: int) -> Vector:
+    def unite_rare(
+        self, links: _TicketPairs, numbers: Vector, records: Vector, limit: int
+    ) -> Vector:
         self._directory.close()
         values, numbers = self._directory.vertices, self._directory.numbers(numbers)
         is_rare = values.get(counts := values.tally(numbers), numbers) <= limit
@@ -133,8 +137,35 @@ class _DistributedKeyIndex(KeyIndex):
         return self._directory.holders(own, records)
 
 
-class DistributedClusterBuilder(ClusterBuilder):
+class _DistributedPlaces:
+    def __init__(self, ids: _DistributedIds) -> None:
+        self._directory, self._codec = ids.directory, ids.codec
+        self._vertices = vertices = ids.directory.vertices
+        self.own = range(vertices.start, vertices.start + vertices.count)
+
+    def of(self, numbers: Vector) -> Vector:
+        return self._directory.numbers(numbers)
+
+    def get(self, array: Vector, places: Vector) -> Vector:
+        return self._vertices.get(array, places)
+
+    def raise_to(self, array: Vector, places: Vector, values: Vector) -> None:
+        self._vertices.put(array, places, values, np.maximum)
+
+    def least_among(self, candidates: Vector, root: Vector) -> Vector:
+        return self._directory.least_members(root, self._codec.is_unsigned, candidates)
+
+    def own_id(self, position: int) -> pa.Array:
+        with Run(CPU) as run:
+            return self._codec.decode(
+                take(run, self._directory.ids, np.array([position], np.int32))
+            )
+
+
+class DistributedClusterBuilder(ClusterBuilder[_TicketPairs]):
     """Ids are numbered on the host, and `device` finds the components."""
+
+    ids: _DistributedIds
 
     def __init__(
         self,
@@ -143,19 +174,21 @@ class DistributedClusterBuilder(ClusterBuilder):
         _: Run,
         codec: IdCodec,
         id_columns: Sequence[IdColumns],
-        options: ReadOptions,
+        reading: Reading,
         progress: Progress | None,
     ) -> None:
-        super().__init__(
-            Run(rank_device(team, "cpu", CPU, 0)), codec, id_columns, options, progress
-        )
+        super().__init__(Run(rank_device(team, "cpu", CPU, 0)), id_columns, reading, progress)
         self._team, self._device = team, device
         self.ids = _DistributedIds(team, self.run, codec)
+        self._records = [np.zeros(0, np.int64)]
+
+    def mark_records(self, numbers: Vector) -> None:
+        self._records.append(numbers)
 
     def new_links(self) -> _TicketPairs:
         return _TicketPairs()
 
-    def new_key_index(self, is_text: bool) -> KeyIndex:
+    def new_key_index(self, is_text: bool) -> KeyIndex[_TicketPairs]:
         return _DistributedKeyIndex(self._team, self.run, is_text)
 
     def follow_rows(self, table: Table, dtype: type[np.integer[Any]] = np.int64) -> None:
@@ -169,22 +202,6 @@ class DistributedClusterBuilder(ClusterBuilder):
             yield batch or nothing
         _release_free_memory()
 
-    def cluster_names(self, suffix: str, root: Vector) -> Vector:
-        directory, is_unsigned = self.ids.directory, self.ids.codec.is_unsigned
-        least, vertices = directory.least_members(root, is_unsigned), directory.vertices
-        if suffix not in self.kept_names:
-            return least
-        is_name = vertices.tally(directory.numbers(np.concatenate(self.kept_names[suffix]))) > 0
-        names, by_root = (
-            np.flatnonzero(is_name).astype(np.int32),
-            np.full(root.size, NONE, np.int64),
-        )
-        vertices.put(
-            by_root, root[names], directory.least_members(root, is_unsigned, names), np.maximum
-        )
-        kept = vertices.get(by_root, root)
-        return np.where(kept == NONE, least, kept)
-
     def _summary(self, sizes: Vector, names: Vector) -> Summary:
         top = largest_positions(sizes)
         named = for_json(self.ids.codec.decode(self.ids.directory.values(names[top])))
@@ -194,13 +211,19 @@ class DistributedClusterBuilder(ClusterBuilder):
             self._team.total(np.count_nonzero(sizes)), largest[:LARGEST_SHOWN], sizes[sizes > 0]
         )
 
-    def finish(self, home: Table, links: Mapping[str, Any], with_summary: bool) -> Clusters:
+    def finish(
+        self, home: Table, links: Mapping[str, _TicketPairs], with_summary: bool
+    ) -> Clusters:
         team, directory, codec = self._team, self.ids.directory, self.ids.codec
         directory.close()
         vertices, summaries = directory.vertices, {}
-        rows = None if self.row_ids is None else directory.numbers(self.row_ids.values)
+        places, is_record = _DistributedPlaces(self.ids), None
+        if self.has_previous:
+            is_record = vertices.tally(places.of(np.concatenate(self._records))) > 0
+            self._records.clear()
+        rows = self.result_rows(places, is_record)
 
-        def by_row(own: Encoded) -> Encoded:
+        def by_row(own: Any) -> Any:
             return own if rows is None else vertices.get(own, rows)
 
         device = rank_device(team, self._device, home.input_device, self.rows_read)
@@ -210,7 +233,10 @@ class DistributedClusterBuilder(ClusterBuilder):
             _release_free_memory()
             with Run(device) as run:
                 root = fastsv(vertices, run, ends)
-            names, sizes = self.cluster_names(suffix, root), vertices.tally(root)
+            names, sizes = directory.least_members(root, codec.is_unsigned), vertices.tally(root)
+            if is_record is not None:
+                names = self.with_kept_names(suffix, places, root, names, is_record)
+                sizes *= is_record
             size = by_row(vertices.get(sizes, root))
             if with_summary:
                 summaries[suffix] = self._summary(sizes, names)
@@ -219,4 +245,5 @@ class DistributedClusterBuilder(ClusterBuilder):
             columns[f"cluster{suffix}"] = codec.decode(directory.values(by_row(names)))
             columns[f"size{suffix}"] = size
         table, rows_read = self.result(home, columns), team.total(self.rows_read)
-        return Clusters(table, rows_read, vertices.total, device.name, summaries)
+        count = vertices.total if is_record is None else team.total(is_record.sum())
+        return Clusters(table, rows_read, count, device.name, summaries)

@@ -5,10 +5,10 @@ import os
 import re
 import secrets
 import shutil
-import warnings
 from collections.abc import Sequence
 
 from .._formats.writers.table import Columns, Output, write_table
+from .._messages import ignore_note
 from .._sources.output import check_not_input, draft_name
 from .team import Team
 
@@ -49,7 +49,7 @@ class Draft:
             team.total(0)  # It returns only if every rank has come this far.
             part = os.path.join(folder, f"labels-{team.rank:05}.parquet")
             try:
-                write_table(Output(part, warnings.warn), columns)
+                write_table(Output(part, ignore_note), columns)
             except Exception as error:  # Discarding the folder first would trip the others up.
                 team.share_fault(error)
             team.total(0)

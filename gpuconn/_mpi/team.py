@@ -18,6 +18,8 @@ from typing import Any, NoReturn, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from .._messages import InputError, OptionError, Phrase, words_of_error
+
 Vector = NDArray[Any]
 
 MESSAGE_BYTES = 1 << 30  # Longer ones go in pieces, since MPI's counts may be 32 bits wide.
@@ -110,7 +112,8 @@ class Team:
 
     def _raise_everywhere(self, rank: int, error: BaseException | None) -> None:
         kind = next((i for i, kind in enumerate(_ERROR_KINDS) if isinstance(error, kind)), -1)
-        text = describe(error).encode(errors="replace")
+        words = words_of_error(error) if isinstance(error, OptionError) else describe(error)
+        text = pickle.dumps((words, isinstance(error, InputError)))
         head = np.array([kind, len(text)], np.int64)
         self._comm.Bcast(head, rank)
         body = bytearray(text if rank == self.rank else int(head[1]))
@@ -118,7 +121,12 @@ class Team:
         self._has_failed, self._is_exchanging = True, False
         if error is not None and not isinstance(error, Exception):
             raise error
-        raise _ERROR_KINDS[head[0]](f"rank {rank}: {body.decode()}") from error
+        words, is_of_input = pickle.loads(body)
+        if is_of_input:
+            raise InputError(f"rank {rank}", words) from error
+        if isinstance(words, Phrase):
+            raise OptionError(Phrase("rank {}: {}", rank, words)) from error
+        raise _ERROR_KINDS[head[0]](f"rank {rank}: {words}") from error
 
     def exchange(self, values: Vector, counts: Vector) -> tuple[Vector, Vector]:
         """Send the next counts[r] values to rank r. Returns what arrives, and its counts."""

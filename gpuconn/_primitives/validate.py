@@ -148,3 +148,8 @@ def checked_csr(run: Run, indptr: Array, indices: Array) -> Csr:
     if bad_id:
         raise _bad_id("indices", indices, bad_id, n)
     return graph
+
+
+def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"unknown {name} {value!r}; use one of {', '.join(map(repr, choices))}")

@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from pathlib import PurePosixPath
 from typing import Any
 
-from .._messages import Note, list_for_message
+from .._messages import Note, Notify, Phrase, list_for_message
 from .compression import uncompressed
-from .folders import is_document, is_hidden
+from .folders import may_hold_data
 from .memory import check_unpacked, unpacked_limit
 from .source import Source, whole_of
 
@@ -83,14 +83,13 @@ def _is_main(name: str) -> bool:
     return path.stem == path.parent.name or path.name.startswith("out.")
 
 
-def _choose(source: Source, names: list[str], member: str | None, note: Note) -> list[str]:
+def _choose(source: Source, names: list[str], member: str | None, note: Notify) -> list[str]:
     if member is not None:
         found = [name for name in names if f"/{name}".endswith(f"/{member}")]
         if len(found) != 1 and member not in found:
             raise source.error(f"{member!r} is not one of its files: {list_for_message(names)}")
         return found if len(found) == 1 else [member]
-    visible = [name for name in names if not any(map(is_hidden, PurePosixPath(name).parts))]
-    graphs = sorted(name for name in visible if not is_document(name))
+    graphs = sorted(filter(may_hold_data, names))
     if not graphs:
         raise source.error(
             f"it holds no graph, only: {list_for_message(names) or 'an empty list of files'}"
@@ -101,17 +100,22 @@ def _choose(source: Source, names: list[str], member: str | None, note: Note) ->
         return graphs
     if len(main := list(filter(_is_main, graphs))) != 1:
         raise source.error(
-            f"it holds several files, so choose with --member: {list_for_message(graphs)}"
+            Phrase("it holds several files, so choose with {member=}: {}", list_for_message(graphs))
         )
     graphs.remove(main[0])
     note(
-        f"{source.name}: {main[0]!r} is read, and not {list_for_message(graphs)}; --member changes "
-        "that"
+        Note(
+            source.name,
+            "{!r} is read, and not {}",
+            main[0],
+            list_for_message(graphs),
+            remedy="{member=} changes that",
+        )
     )
     return main
 
 
-def unpack(source: Source, kind: str, member: str | None, note: Note) -> list[Source]:
+def unpack(source: Source, kind: str, member: str | None, note: Notify) -> list[Source]:
     """One file, or the parts of one table."""
     members = zip_members(source) if kind == "zip" else _tar_members(source)
     chosen, limit = _choose(source, list(members), member, note), unpacked_limit()

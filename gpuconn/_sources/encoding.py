@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._messages import InputError, Note
+from .._messages import InputError, Note, Notify, Phrase
 from .memory import check_unpacked, unpacked_limit
 from .source import BLOCK_BYTES, SAMPLE_BYTES, Pieces, Source, Stream
 
@@ -18,7 +18,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-PARTLY_UTF8 = "only some of it is UTF-8, so name its --encoding"
+PARTLY_UTF8 = Phrase("only some of it is UTF-8, so name its {encoding=}")
 
 
 def _marked_encoding(head: bytes) -> str | None:
@@ -81,7 +81,7 @@ def _transcoded(start: Source, pieces: Pieces, encoding: str) -> Pieces:
             str(failed[:at], encoding, "replace").count("\n") if isinstance(failed, bytes) else 0
         )
         place = f"byte {taken - len(failed) + at:,}" if start.first_line == 1 else "it"
-        cause = f"{place} is not {encoding} text; --encoding names another encoding"
+        cause = Phrase("{} is not {} text; {encoding=} names another encoding", place, encoding)
         raise InputError(start.name, cause, line) from error
 
 
@@ -110,7 +110,7 @@ def as_text(source: Source, encoding: str | None) -> Source:
     return Source(source.name, data)
 
 
-def as_utf8(source: Source, note: Note) -> Source:
+def as_utf8(source: Source, note: Notify) -> Source:
     """For names. Text that is not UTF-8 is taken to be Windows-1252, with a note."""
     if is_plain_utf8(source):
         return source
@@ -120,7 +120,13 @@ def as_utf8(source: Source, note: Note) -> Source:
     # If it is mostly UTF-8, the rest is damage, and decoding names its place.
     encoding = "utf-8" if wide > 2 * lenient.count("\ufffd") else "windows-1252"
     data = b"".join(_transcoded(source, source.pieces(), encoding))
-    note(f"{source.name}: not UTF-8, so read as Windows-1252; --encoding changes that")
+    note(
+        Note(
+            source.name,
+            "not UTF-8, so read as Windows-1252",
+            remedy="{encoding=} changes that",
+        )
+    )
     return replace(source, data=data)
 
 
@@ -152,7 +158,7 @@ def _whole_lines(name: str, pieces: Pieces) -> Pieces:
     yield joined().removesuffix(_DOS_END)
 
 
-def text_blocks(stream: Stream, encoding: str | None, note: Note) -> Iterator[Source]:
+def text_blocks(stream: Stream, encoding: str | None, note: Notify) -> Iterator[Source]:
     """As `as_text` and `as_utf8` would give it, in blocks of whole lines. There is at least one."""
     pieces, line, was_utf8 = stream.pieces(), 1, set[bool]()
     if encoding := encoding or _marked_encoding(stream.start.head):

@@ -14,6 +14,15 @@ _DOCUMENT = re.compile(
     r"|.*\.(html?|md|rst|pdf|png|jpe?g|svg|docx?|bib|crc|md5|sha256)$",
     re.IGNORECASE,
 )
+_DATA_FILE = re.compile(
+    r".+\.(csv|tsv|tab|txt|dat|edges|edgelist|el|parquet|pq|jsonl?|ndjson|npy|xlsx|d)"
+    r"(\.(gz|bz2|xz|zst))?$",
+    re.IGNORECASE,
+)
+_TEXT_DOCUMENT = re.compile(
+    r"((?i:readme|licen[cs]e|copying|changelog)|CITATION|NOTICE)\.(?i:txt)$"
+)
+_SYSTEM_PREFIXES = ("._", ".#", ".~", "~$")  # Of the files that macOS and editors leave beside one.
 _VERSIONED = {
     "Delta": r"_delta_log/",
     "Hudi": r"\.hoodie/",
@@ -22,12 +31,18 @@ _VERSIONED = {
 _NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 
 
-def is_hidden(name: str) -> bool:
+def _is_hidden(name: str) -> bool:
     return name.startswith(".") or (name.startswith("_") and "=" not in name)
 
 
-def is_document(path: str) -> bool:
-    return _DOCUMENT.match(os.path.basename(path)) is not None
+def may_hold_data(path: str) -> bool:
+    """Of a file, by its path within a folder or an archive."""
+    *folders, name = (part for part in path.split("/") if part != ".")
+    if any(map(_is_hidden, folders)) or name.startswith(_SYSTEM_PREFIXES):
+        return False
+    if _DATA_FILE.match(name):
+        return not _TEXT_DOCUMENT.match(name)
+    return not _is_hidden(name) and not _DOCUMENT.match(name)
 
 
 def root_of(pattern: str) -> str:
@@ -50,11 +65,7 @@ def data_files(name: str, root: str, paths: Iterable[str], is_glob: bool) -> lis
     """Those of the paths below `root` that may hold data, in order."""
     below = {path: os.path.relpath(path, root) for path in paths}
     _refuse_versioned(name, below.values())
-    found = [
-        p
-        for p, rest in below.items()
-        if not any(map(is_hidden, rest.split("/"))) and not is_document(rest)
-    ]
+    found = [path for path, rest in below.items() if may_hold_data(rest)]
     if not found and is_glob:
         raise FileNotFoundError(errno.ENOENT, "no file matches this pattern", name)
     if not found:
@@ -74,9 +85,9 @@ def _walk(path: str) -> Iterator[str]:
             folders.clear()
             continue
         visited.add(real)
-        hidden = (os.path.join(name, ".any") for name in folders if is_hidden(name))
+        hidden = (os.path.join(name, ".any") for name in folders if _is_hidden(name))
         yield from (os.path.join(folder, name) for name in (*files, *hidden))
-        folders[:] = sorted(name for name in folders if not is_hidden(name))
+        folders[:] = sorted(name for name in folders if not _is_hidden(name))
 
 
 def is_glob(path: str) -> bool:

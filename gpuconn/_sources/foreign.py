@@ -33,11 +33,12 @@ _BINARY = {
     rb"\x04\x22\x4d\x18": ("compressed with LZ4", _UNPACK),
     rb"%PDF-\d": ("a PDF document", _AS_CSV),
 }
-_DOT_PREAMBLE = rb"(?:\s|//[^\n]*+|#[^\n]*+|/\*(?>.*?\*/))*+"
+# The lines that cargo, npm, pipdeptree, Maven and Gradle draw in front of a child.
+_BRANCH = "(?:\\[INFO\\] )?(?:[ |]|\u2502)*(?:(?:\u251c|\u2514)\u2500|[+`|\\\\]-{1,3} )".encode()
 _TEXT = {
-    _DOT_PREAMBLE + rb'(?i:(strict\s+)?(di)?graph)(\s*"[^"]*"|\s+[\w\x80-\xff]+)?\s*\{(?![}\'])': (
-        "Graphviz DOT",
-        "convert it with gv2gml",
+    rb"(?:[^\n]*\n){1,30}?" + _BRANCH + rb"[^\n]*\w": (
+        "a tree that is drawn in text",
+        "have the tool write DOT, or a row for each edge",
     ),
     rb"\s*(<\?xml[^>]*>\s*)?(?i:<!doctype html|<html[\s>])": ("a web page", _FETCH),
     rb"version https://git-lfs": ("a Git LFS pointer", "run git lfs pull"),

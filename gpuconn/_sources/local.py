@@ -6,6 +6,7 @@ import stat
 import sys
 from typing import BinaryIO
 
+from .changes import Watch
 from .compression import uncompressed
 from .memory import check_unpacked, unpacked_limit
 from .source import BLOCK_BYTES, COMPRESSED_SUFFIXES, Source, Stream
@@ -21,21 +22,23 @@ def _read_all(name: str, stream: BinaryIO) -> Source:
     return Source(name, data)
 
 
-def _mapped(path: str) -> Source:
+def _mapped(path: str, watch: Watch) -> Source:
     with open(path, "rb") as file:
         status = os.fstat(file.fileno())
         if stat.S_ISREG(status.st_mode) and status.st_size:
             try:
-                return Source(path, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+                data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
             except OSError as error:
                 raise OSError(error.errno, error.strerror, path) from error
+            watch.add_mapped(path, status, data)
+            return Source(path, data)
         return _read_all(path, file)
 
 
-def load(path: str) -> Source | Stream:
+def load(path: str, watch: Watch) -> Source | Stream:
     """`-` is standard input. A plain file is mapped, not read."""
     return uncompressed(
-        _read_all(STANDARD_INPUT, sys.stdin.buffer) if path == "-" else _mapped(path)
+        _read_all(STANDARD_INPUT, sys.stdin.buffer) if path == "-" else _mapped(path, watch)
     )
 
 

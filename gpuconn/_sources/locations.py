@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple, TypeAlias
 from urllib.parse import unquote
 
+from .changes import Watch
 from .folders import data_files, files_in, is_glob, partition_of, root_of
 from .local import STANDARD_INPUT, load
 from .remote import RemoteFile, is_url
@@ -30,8 +31,8 @@ def local_path(path: str) -> str | None:
     return None if is_url(path) and not os.path.lexists(path) else path
 
 
-def _local(path: str, partition: Mapping[str, str | None] | None) -> Location:
-    name, loader = STANDARD_INPUT if path == "-" else path, functools.partial(load, path)
+def _local(path: str, partition: Mapping[str, str | None] | None, watch: Watch) -> Location:
+    name, loader = STANDARD_INPUT if path == "-" else path, functools.partial(load, path, watch)
     if path == "-" or (os.path.exists(path) and not os.path.isfile(path)):
         return Location(name, functools.cache(loader), partition=partition, is_pipe=True)
     return Location(
@@ -39,14 +40,14 @@ def _local(path: str, partition: Mapping[str, str | None] | None) -> Location:
     )
 
 
-def locate(path: str, storage_options: Mapping[str, object] | None) -> list[Location]:
+def locate(path: str, storage_options: Mapping[str, object] | None, watch: Watch) -> list[Location]:
     if (local := local_path(path)) is not None:
         root = root_of(local) if is_glob(local) else local
         return [
-            _local(file, None if file == local else partition_of(root, file))
+            _local(file, None if file == local else partition_of(root, file), watch)
             for file in files_in(local)
         ]
-    remote = RemoteFile(path, storage_options)
+    remote = RemoteFile(path, storage_options, watch)
     if (sizes := remote.listing()) is None:
         return [Location(remote.name, remote.load, remote.size or 0)]
     has_wildcard = glob.has_magic(remote.path)

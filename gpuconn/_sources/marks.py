@@ -26,6 +26,14 @@ _PAJEK = re.compile(
 _GFA = re.compile(
     rb"(?:#[^\n]*+\n|\s)*+(?:H(?:\t\w\w:[AifZJHB]:|\r?\n)|S\t[^\t\n]++\t(?:\*|[ACGTNacgtn]++)(?:\s|$))"
 )
+_DOT_OPENING = (
+    rb"(?:\s|//[^\n]*+|#[^\n]*+|/\*(?>.*?\*/))*+"
+    rb'(?i:(strict\s+)?(di)?graph)(\s*"[^"]*"|\s+[\w\x80-\xff]+)?\s*\{'
+)
+_DOT = re.compile(_DOT_OPENING + rb"(?![}'])", re.S)
+SECOND_DOT_GRAPH = re.compile(rb"\};?" + _DOT_OPENING, re.S)
+_DOT_EDGE = re.compile(r'\s*("[^"]*"|\w+)\s*->\s*("[^"]*"|\w+)\s*(\[.*\]\s*)?;\s*')
+_PAJEK_BELOW_PROSE = re.compile(rb"(?:[^\n]*+\n){1,10}?\*vertices[ \t]+\d+[ \t\d]*\r?\n", re.I)
 _NO_LINE = Line("-", 0, 0)
 
 
@@ -48,13 +56,20 @@ def is_ligra(source: Source) -> bool:
     return next(content_lines(source, ()), _NO_LINE).text.split()[0] in LIGRA_BANNERS
 
 
+def are_dot_edges(source: Source) -> bool:
+    """Whether its lines are like `a -> b;`, as if cut from a DOT file."""
+    lines = list(islice(content_lines(source, ("#", "//")), 20))
+    return bool(lines) and all(_DOT_EDGE.fullmatch(line.text) for line in lines)
+
+
 _TESTS: dict[str, Callable[[Source], object]] = {
     "mtx": matrix_market_banner,
     "ligra": is_ligra,
     "dimacs": _is_dimacs,
     "konect": lambda source: KONECT_KIND.match(source.head),
     "gml": lambda source: _GML.match(source.head),
-    "pajek": lambda source: _PAJEK.match(source.head),
+    "pajek": lambda source: _PAJEK.match(source.head) or _PAJEK_BELOW_PROSE.match(source.head),
+    "dot": lambda source: _DOT.match(source.head) or are_dot_edges(source),
     "gfa": lambda source: source.suffix == ".gfa" or _GFA.match(source.head),
 }
 MARKED_FORMATS = (*_TESTS, "graphml", "gexf")

@@ -7,6 +7,7 @@ import copy
 import errno
 import functools
 import glob
+import itertools
 import math
 import os
 import re
@@ -18,9 +19,11 @@ from typing import Any, TypeVar
 from urllib.parse import unquote
 
 from .._messages import InputError, hide_secrets, import_extra
+from . import web
 from .background import in_background
+from .changes import Watch, change_error
 from .compression import uncompressed
-from .source import PARQUET_MARK, Meter, Pieces, RangeReader, SeekableFile, Source, Stream
+from .source import PARQUET_MARK, Meter, Pieces, SeekableFile, Source, Stream
 
 T = TypeVar("T")
 
@@ -65,7 +68,9 @@ def _require_packages(url: str, name: str) -> None:
 class RemoteFile:
     """A URL, which may also stand for a folder or a glob."""
 
-    def __init__(self, url: str, storage_options: Mapping[str, object] | None) -> None:
+    def __init__(
+        self, url: str, storage_options: Mapping[str, object] | None, watch: Watch
+    ) -> None:
         self.name, self._timeout = (
             hide_secrets(url.replace(" ", "%20")).replace("%20", " "),
             _timeout(),
@@ -76,10 +81,15 @@ class RemoteFile:
         _require_packages(url, self.name)
         from fsspec.core import url_to_fs
 
-        self._system, self.path = self._call(lambda: url_to_fs(url, **storage_options or {}))
         self.is_web = url.lower().startswith(("http://", "https://"))
+        settings = dict(storage_options or {})
+        if self.is_web:
+            url, settings = self._call(functools.partial(web.as_sent, url)), web.settings(settings)
+        self._system, self.path = self._call(lambda: url_to_fs(url, **settings))
         self.size: int | None = None
-        self._version: str | None = None
+        self._watch = watch
+        self._versions: dict[str, tuple[str, str]] = {}  # Of a web file, by its encoding.
+        self._opened: Any = None  # A file of S3, which asks for its own version in every request.
 
     def _call(self, request: Callable[[], T], patience: int = 1) -> T:
         """On a thread of its own, since some file systems have no timeout, and others retry."""
@@ -102,6 +112,10 @@ class RemoteFile:
             return FileNotFoundError(
                 errno.ENOENT, "it is not found: no such file or object", self.name
             )
+        if kind == "FileExpired" or status == 412:
+            return change_error(self.name)
+        if kind == "TooManyRedirects":
+            return OSError(errno.ELOOP, "the server redirects it in a loop", self.name)
         said = hide_secrets(getattr(error, "message", None) or str(error))
         for secret in sorted({*self._secrets, *map(unquote, self._secrets)}, key=len, reverse=True):
             said = said.replace(secret, "...")
@@ -123,7 +137,7 @@ class RemoteFile:
     def child(self, path: str, size: int | None) -> "RemoteFile":
         """A file that listing this folder or glob has found."""
         found = copy.copy(self)
-        found.path, found.size = path, size
+        found.path, found.size, found._versions = path, size, {}
         found.name = hide_secrets(self._system.unstrip_protocol(path))
         return found
 
@@ -152,39 +166,86 @@ class RemoteFile:
 
     def _get(self, span: range | None) -> Any:
         """A web server's answer as a file, whose `r` is aiohttp's response."""
-        from aiohttp import ClientTimeout
+        from aiohttp import ClientResponseError, ClientTimeout
 
-        headers = dict(self._system.kwargs.get("headers") or {})
+        given = self._system.kwargs
+        headers = {"Accept-Encoding": "gzip", **(given.get("headers") or {})}
         if span is not None:
             headers |= {
                 "Range": f"bytes={span.start}-{span.stop - 1}",
                 "Accept-Encoding": "identity",
             }
-        limits = ClientTimeout(total=None, sock_read=2 * self._timeout)
+        settings = {"headers": headers, "proxy": given.get("proxy") or web.proxy_for(self.path)}
+        settings["timeout"] = ClientTimeout(total=None, sock_read=2 * self._timeout)
 
-        def request() -> Any:
-            # Given any size, fsspec asks for none; and given no block size, it streams.
-            return self._system.open(
-                self.path, "rb", block_size=0, size=1, headers=headers, timeout=limits
-            )
+        def request(attempt: int) -> Any:
+            """If the server is busy, how long to wait."""
+            try:
+                # Given any size, fsspec asks for none; and given no block size, it streams.
+                return self._system.open(self.path, "rb", block_size=0, size=1, **settings)
+            except ClientResponseError as error:
+                if error.status not in web.BUSY_STATUSES or attempt == web.MAX_RETRIES:
+                    raise
+                return web.pause_before_retry(attempt, error.headers)
 
-        answer = self._call(request)
-        version, self._version = self._version, answer.r.headers.get("ETag", "").removeprefix("W/")
-        if span is not None and version not in (None, self._version):
+        for attempt in itertools.count():
+            if not isinstance(answer := self._call(functools.partial(request, attempt)), float):
+                break
+            time.sleep(answer)
+        if (fault := self._fault_in(answer.r)) is not None:
             answer.close()
-            raise OSError(errno.EIO, "it has changed while it was being read", self.name)
+            raise fault
         return answer
+
+    def _fault_in(self, response: Any) -> OSError | None:
+        headers, status = response.headers, response.status
+        if status not in (200, 203, 206):
+            cause = f"the server has answered {status} {response.reason}, and not with the file"
+            return OSError(errno.EIO, cause, self.name)
+        encoding = headers.get("Content-Encoding", "identity").lower()
+        if encoding not in ("identity", "gzip", "x-gzip", "zstd"):
+            return OSError(
+                errno.EIO, f"the server has encoded it as {encoding}, unasked", self.name
+            )
+        tag = headers.get("ETag", "").removeprefix("W/") or headers.get("Last-Modified", "")
+        size = headers.get("Content-Range", "").rpartition("/")[2] or headers.get(
+            "Content-Length", ""
+        )
+        first_tag, first_size = self._versions.setdefault(encoding, (tag, size))
+        is_resized = size.isdecimal() and first_size.isdecimal() and size != first_size
+        return change_error(self.name) if tag != first_tag or is_resized else None
 
     def _body(self, answer: Any) -> Pieces:
         with closing(answer):
             while data := self._call(functools.partial(answer.read, _MIN_REQUEST_BYTES)):
                 yield from Source(self.name, data).pieces()
 
+    def _fetch(self, span: range) -> Any:
+        if self._opened is None:
+            return self._system.cat_file(self.path, start=span.start, end=span.stop)
+        own = copy.copy(self._opened)  # Ranges are fetched side by side.
+        own.seek(span.start)
+        return own.read(len(span))
+
+    def _pin_version(self) -> None:
+        """Of a file that is not on the web. S3 checks each request, and the watch the end."""
+        system = self._system
+
+        def version() -> list[object]:
+            system.invalidate_cache()
+            info = system.info(self.path)
+            return [info.get(key) for key in ("size", "ETag", "etag", "mtime", "generation")]
+
+        first = self._call(version)
+        self._watch.add(self.name, lambda: self._call(version) != first)
+        if self.size not in (None, first[0]):
+            raise change_error(self.name)
+        if "s3" in system.protocol:
+            self._opened = self._call(lambda: system.open(self.path, "rb", cache_type="none"))
+
     def read_range(self, span: range) -> bytes:
         if not self.is_web:
-            data = self._call(
-                lambda: self._system.cat_file(self.path, start=span.start, end=span.stop)
-            )
+            data = self._call(lambda: self._fetch(span))
         elif (answer := self._get(span)).r.status == 206:
             data = b"".join(self._body(answer))
         else:
@@ -214,8 +275,7 @@ class RemoteFile:
             answer = self._get(None)
         headers = answer.r.headers
         if answer.r.status != 206:
-            is_as_stored = "Content-Encoding" not in headers
-            self.size = answer.r.content_length if is_as_stored else None
+            self.size = answer.r.content_length
             return b"", answer
         total = headers.get("Content-Range", "").rpartition("/")[2]
         self.size = int(total) if total.isdecimal() else None
@@ -224,23 +284,26 @@ class RemoteFile:
     def load(self) -> Source | Stream | SeekableFile:
         """Parquet is fetched by ranges where that can be, and anything else from start to end."""
         start, answer = self._ask_for_start() if self.is_web else (b"", None)
+        if not self.is_web:
+            self._pin_version()
         if not self.is_web and self.size:
             start = self.read_range(range(min(len(PARQUET_MARK), self.size)))
         if start == PARQUET_MARK and (size := self.size):
-            return SeekableFile(self.name, lambda: RangeReader(size, self.read_range))
+            return SeekableFile(self.name, size, self.read_range)
         meter = Meter(self.size)
 
         def open_pieces() -> Pieces:
             nonlocal answer
             unread, answer = answer, None
             if self.is_web:
-                pieces = self._body(unread or self._get(None))
+                whole = unread or self._get(None)
+                meter.total, pieces = whole.r.content_length, self._body(whole)
             elif self.size is None:
                 pieces = self._body(self._call(lambda: self._system.open(self.path, "rb")))
             else:
                 pieces = self._in_ranges(self.size)
             yield from meter.counting(pieces)
-            if meter.taken < (self.size or 0):
+            if meter.taken < (meter.total or 0):
                 raise self._truncation()
 
         return uncompressed(Stream(self.name, open_pieces, meter))

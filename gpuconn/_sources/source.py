@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from .._messages import InputError
+from .._messages import InputError, Words
+from .changes import change_error
 from .memory import check_unpacked, unpacked_limit
 
 Bytes: TypeAlias = bytes | bytearray | mmap.mmap
@@ -70,7 +71,7 @@ class Source:
         """Without the copy that BytesIO would make."""
         return RangeReader(len(self.data), lambda span: bytes(self.data[span.start : span.stop]))
 
-    def error(self, cause: str, offset: int | None = None) -> InputError:
+    def error(self, cause: Words, offset: int | None = None) -> InputError:
         return InputError(self.name, cause, None if offset is None else self.line_at(offset))
 
 
@@ -117,11 +118,16 @@ class Stream:
         if rest is not None or self.has_ended:
             yield from rest or ()
             return
-        skipped = len(self.start.data)
+        start, at = self.start.data, 0
         for piece in self._open():
-            if skipped < len(piece):
-                yield piece[skipped:]
-            skipped = max(0, skipped - len(piece))
+            known = start[at : at + len(piece)]
+            if not piece.startswith(known):
+                raise change_error(self.name)
+            at += len(known)
+            if len(known) < len(piece):
+                yield piece[len(known) :]
+        if at < len(start):
+            raise change_error(self.name)
 
     def whole(self) -> Source:
         data, limit = bytearray(), unpacked_limit()
@@ -136,7 +142,8 @@ class SeekableFile:
     """A remote file whose bytes are fetched by their ranges."""
 
     name: str
-    open: Callable[[], "RangeReader"]
+    size: int
+    read_range: Callable[[range], bytes]  # Several threads may call it at once.
 
 
 def start_of(content: Source | Stream) -> Source:

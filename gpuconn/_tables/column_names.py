@@ -24,6 +24,10 @@ _DOUBTFUL_PAIRS = [
     ({"subject"}, {"object"}),
     ({"ego"}, {"alter"}),
     ({"start"}, {"end"}),
+    (
+        {"task", "package", "module", "job", "step", "project", "name", "id"},
+        {"dependson", "dependency", "dependencies", "deps", "requires", "needs", "imports"},
+    ),
 ]
 _NEO4J_END = re.compile(r".*:(START|END)_ID(?:\((.*)\))?")
 _NEO4J_ID = re.compile(r".*:ID(?:\(.*\))?")
@@ -33,6 +37,16 @@ _PAIRED_WORDS = {"l": "r", "0": "1", "1": "2", "a": "b", "x": "y", "left": "righ
 _PAIRED_WORDS |= {"source": "target", "src": "dst", "from": "to", "first": "second"}
 _ID_WORDS = {"id", "key", "node", "vertex", "record", "uuid", "u"}
 _TABLE_WORDS = {"dataset", "table", "ltable", "rtable", "file", "db", "database", "system", "set"}
+_SCOPE_WORDS = _TABLE_WORDS | {
+    "fid",
+    "iid",
+    "family",
+    "site",
+    "study",
+    "cohort",
+    "namespace",
+    "schema",
+}
 _SCORE_WORDS = {"score", "probability", "prob", "proba", "p", "similarity", "sim", "confidence"}
 _SCORE_WORDS |= {"weight", "label", "match", "jaccard", "cosine", "likelihood", "prediction"}
 _DISTANCE_WORDS = {"distance", "dist", "hamming", "levenshtein"}
@@ -143,11 +157,14 @@ def common_stem(first: str, second: str) -> str:
     return "_".join(word for word in ours if word and word in theirs) or first
 
 
-def table_names(names: Sequence[str]) -> list[Pair]:
-    """Pairs of columns that seem to say which table each end is from."""
-    return [
-        pair for pair in paired_ends(names) if _TABLE_WORDS.intersection(words_of(names[pair[0]]))
-    ]
+def scope_names(names: Sequence[str]) -> list[Pair]:
+    """Pairs of columns that may say within what each end is unique: a table, or a family."""
+
+    def is_scope(name: str) -> bool:
+        words = words_of(name)
+        return bool(_SCOPE_WORDS.intersection(words)) or "id" in words
+
+    return [pair for pair in paired_ends(names) if is_scope(names[pair[0]])]
 
 
 def suggest_two_tables(first: str, second: str) -> bool:
@@ -164,9 +181,9 @@ def suggest_two_tables(first: str, second: str) -> bool:
     return "id" in ours & theirs and is_distinct and not likely_ends([first, second])
 
 
-def score_flag(name: str) -> str | None:
-    """The flag that takes a column of this name, if it seems to hold scores or distances."""
+def score_option(name: str) -> str | None:
+    """The option that takes a column of this name, if it seems to hold scores or distances."""
     words = words_of(name)
     if _DISTANCE_WORDS.intersection(words):
-        return "--distance"
-    return "--score" if _SCORE_WORDS.intersection(words) else None
+        return "distance"
+    return "score" if _SCORE_WORDS.intersection(words) else None

@@ -12,11 +12,13 @@ from .._devices import Array
 from .._ids.arrow import Values
 from .._ids.cells import Origin
 from .._lazy import pa
+from .._messages import Note, Phrase, quote_for_message
 from .._sources.source import Source
-from .column_names import holds_names, likely_ends
+from .column_names import holds_names, known_ends, likely_ends
 from .frames import ColumnTable
-from .options import ReadOptions
-from .table import Table
+from .neighbours import NeighbourTable
+from .options import Reading
+from .table import SAMPLE_ROWS, Table
 
 Json: TypeAlias = Any
 
@@ -33,7 +35,7 @@ def parse_json(source: Source, start: int, stop: int) -> Json:
         at = start + len(error.doc[: error.pos].encode())
         raise source.error(f"bad JSON at column {error.colno}: {error.msg}", at) from error
     except UnicodeDecodeError as error:
-        cause = "it is not UTF-8 text; --encoding names another encoding"
+        cause = Phrase("it is not UTF-8 text; {encoding=} names another encoding")
         raise source.error(cause, start + error.start) from error
     except (ValueError, RecursionError) as error:
         raise source.error("the JSON is nested too deeply, or a number too long", start) from error
@@ -98,18 +100,68 @@ def _are_all(values: Json, kind: type) -> bool:
     return isinstance(values, list) and all(isinstance(one, kind) for one in values)
 
 
-def of_json(source: Source, document: Json, options: ReadOptions) -> Table | None:
+def check_not_nested(source: Source, document: Json) -> None:
+    """For a tree, in which records hold more records of their own kind."""
+    records = document[:SAMPLE_ROWS] if isinstance(document, list) else [document]
+    for record in (one for one in records if isinstance(one, dict)):
+        for key, value in record.items():
+            inner = list(value.values()) if isinstance(value, dict) else value
+            if (
+                inner
+                and _are_all(inner, dict)
+                and any(key in one or one.keys() & record.keys() for one in inner)
+            ):
+                raise source.error(
+                    f"it is nested JSON, a tree whose edges lie in its {quote_for_message(key)}, "
+                    "and gpuconn does not read that; write a row for each edge, or an object with "
+                    "a list of names for each name"
+                )
+
+
+def _of_mapping(source: Source, document: dict[str, Json], reading: Reading) -> Table | None:
+    """Of an object that gives each name a list of its neighbours."""
+    keys = list(document)
+    lists: list[Json] = [[] if v is None else v for v in document.values()]
+    if reading.asked_names or reading.holds_records or not keys or not _are_all(lists, list):
+        return None
+    if not all(type(item) in (str, int) for listed in lists for item in listed):
+        return None
+    neighbours = [list(map(str, listed)) for listed in lists]
+    if len(keys) > 1 and len(set(map(len, lists))) == 1:  # It could be a table.
+        names_keys = any(item in document for listed in neighbours for item in listed)
+        if (
+            known_ends(keys)
+            or reading.options.source is not None
+            or (likely_ends(keys) and not names_keys)
+        ):
+            return None
+        kind = "each key is taken as a vertex, and its list as its neighbours"
+        remedy = "if it is a table, name its columns with {source=} and {target=}"
+        reading.note(Note(source.name, kind, remedy=remedy))
+    elif known_ends(keys, sure=True):
+        sizes = (f"{key} has {len(listed):,}" for key, listed in zip(keys[:5], lists, strict=False))
+        raise source.error(f"its columns differ in length: {', '.join(sizes)}")
+    return NeighbourTable(source.name, keys, neighbours)
+
+
+def of_json(source: Source, document: Json, reading: Reading) -> Table | None:
     """Of a list of records or of rows, or of a frame in any of the forms that pandas writes."""
 
     def are_columns(names: list[str]) -> bool:
-        asked = options.asked_names
+        asked = reading.asked_names
         return (
             holds_names(names, asked)
             if asked
-            else options.holds_records or bool(likely_ends(names))
+            else reading.holds_records or bool(likely_ends(names))
         )
 
     if _are_all(document, dict):
+        if (
+            reading.options.source is None
+            and not reading.holds_records
+            and not known_ends(list(next(iter(document), {})), sure=True)
+        ):
+            check_not_nested(source, document)
         return _of_records(source, document)
     if _are_all(document, list):
         is_matrix = len(document[0]) > _MAX_JSON_ROW or 2 < len(document[0]) == len(document)
@@ -120,8 +172,12 @@ def of_json(source: Source, document: Json, options: ReadOptions) -> Table | Non
         return _of_records(source, document["data"])
     if isinstance(document.get("columns"), list) and _are_all(document.get("data"), list):
         return _of_rows(source, document["data"], document["columns"])
+    if (mapping := _of_mapping(source, document, reading)) is not None:
+        return mapping
     values = list(document.values())
-    if not are_columns(list(document)):
+    if not are_columns(list(document)) and not (
+        reading.options.source is not None and _are_all(values, list)
+    ):
         by_row = values and _are_all(values, dict) and are_columns(list(values[0]))
         return _of_records(source, values) if by_row else None
     if _are_all(values, dict):  # Each column maps the index to its values.

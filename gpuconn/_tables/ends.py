@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from .._ids.arrow import ValueType, is_struct, text_array, value_type
+from .._ids.arrow import ValueType, is_list, is_struct, text_array, value_type
 from .._ids.cells import Cells, Origin, numbered_cells
 from .._ids.codec import SIDES, IdLayout
 from .._ids.names import by_part
 from .._ids.processes import from_this_process
 from .._ids.rules import Declared
 from .._lazy import pa
-from .._messages import InputError, Note
+from .._messages import InputError, Note, Notify, Phrase, joined
 from . import column_names as naming
+from . import doubts
 from .column_names import Likelihood, Pair
-from .options import ColumnNames, ReadOptions
+from .options import ColumnNames, Reading
 from .table import Batch, Table
 from .text.header import are_row_numbers
 
@@ -26,13 +28,19 @@ class IdColumns(NamedTuple):
     table: Table
     columns: tuple[int, ...]  # Several, or one struct, if the id is composite.
     side: str | None = None  # Of a bipartite table. It is the first part of the id.
+    is_end: bool = False  # Of edges, so a cell may hold a list of ids.
 
     def parts(self, batch: Batch) -> list[Cells]:
         parts = [part for column in self.columns for part in batch[column].parts()]
+        parts = [replace(part, is_end=self.is_end) for part in parts]
         if self.side is None:
             return parts
         sides = pa.repeat(text_array([self.side])[0], len(parts[0]))
         return [numbered_cells(sides, self.table.name, "side"), *parts]
+
+    def type_of(self, column: int) -> ValueType:
+        kind = self.table.type_of(column)
+        return value_type(kind.value_type) if self.is_end and is_list(kind) else kind
 
     def declared_parts(self) -> list[tuple[str, Declared]]:
         """Each with its name."""
@@ -47,7 +55,7 @@ class IdColumns(NamedTuple):
             found.append(("side", Declared(pa.string(), Origin.MEMORY, "the side")))
         for column in self.columns:
             label = table.label(column)
-            found += flattened(label, table.type_of(column), f"{label} of {table.name}")
+            found += flattened(label, self.type_of(column), f"{label} of {table.name}")
         return found
 
 
@@ -70,12 +78,12 @@ class Ends(NamedTuple):
 
 
 def _fields(ids: IdColumns, names: list[str]) -> list[str] | None:
-    if len(names) == 1 and not is_struct(ids.table.type_of(ids.columns[0])):
+    if len(names) == 1 and not is_struct(ids.type_of(ids.columns[0])):
         return None
     return names if len(set(names)) == len(names) else [str(k + 1) for k in range(len(names))]
 
 
-def id_layout(columns: Sequence[IdColumns], ends: Ends | None, options: ReadOptions) -> IdLayout:
+def id_layout(columns: Sequence[IdColumns], ends: Ends | None, reading: Reading) -> IdLayout:
     """Of all the ids of a call. The first columns give them their type."""
     own = [[part for _, part in ids.declared_parts()] for ids in columns]
     fields = (
@@ -85,19 +93,21 @@ def id_layout(columns: Sequence[IdColumns], ends: Ends | None, options: ReadOpti
     )
     # What has no rows may not know its types, so it counts only if nothing has.
     filled = [parts for parts, ids in zip(own, columns, strict=True) if ids.table.rows != 0]
-    everyones = options.gather((filled, fields))
+    everyones = reading.gather((filled, fields))
     declared = [parts for filled, _ in everyones for parts in filled] or own
     fields = next(filter(None, (fields for _, fields in everyones)), None)
     parts = by_part(declared)
     if len(parts) > 1 and len(fields or ()) != len(parts):
         fields = [str(k + 1) for k in range(len(parts))]
-    is_read_once = options.gather is from_this_process and any(
+    is_read_once = reading.gather is from_this_process and any(
         ids.table.is_read_once for ids in columns
     )
-    return IdLayout(parts, fields, options.bipartite, options.num_vertices, is_read_once)
+    return IdLayout(
+        parts, fields, reading.options.bipartite, reading.options.num_vertices, is_read_once
+    )
 
 
-def _candidates(table: Table, filled: list[int], options: ReadOptions) -> list[int]:
+def _candidates(table: Table, filled: list[int], reading: Reading) -> list[int]:
     """In the order in which they are taken, if their names say nothing.
 
     The index of pandas or R mostly numbers the rows, but it may hold the sources.
@@ -106,13 +116,19 @@ def _candidates(table: Table, filled: list[int], options: ReadOptions) -> list[i
     others = [column for column in filled if column not in index]
     if len(index) != 1 or not others:
         return others + index * (len(others) < 2)
-    if None not in (options.source, options.target) or naming.likely_ends(table.names or []):
+    if None not in (reading.options.source, reading.options.target) or naming.likely_ends(
+        table.names or []
+    ):
         return others
     is_unnamed = naming.is_index_name((table.names or [""])[index[0]], index[0])
     if len(others) == 1:
-        options.note(
-            f"{table.name}: its {'unnamed ' * is_unnamed}index is taken as one end of the edges; "
-            "--source and --target choose other columns"
+        reading.note(
+            Note(
+                table.name,
+                "its {}index is taken as one end of the edges",
+                "unnamed " * is_unnamed,
+                remedy="{source=} and {target=} choose other columns",
+            )
         )
         return index + others
     rows = table.first_rows() if is_unnamed else []
@@ -129,9 +145,10 @@ def _ranked_pairs(table: Table, filled: list[int], given: Sequence[int | None]) 
         ranks[levels[0], levels[1]] = min(
             ranks.get((levels[0], levels[1]), 9), Likelihood.OTHER_KNOWN_NAMES
         )
-    pairs = [pair for pair in ranks if set(pair) <= set(filled)]
+    is_filled = set(filled).issuperset
+    pairs = list(filter(is_filled, ranks))
     pairs.sort(key=lambda pair: (not set(pair) & set(given), ranks[pair], min(pair)))
-    whole = [pair for pair in pairs if ranks[pair] != Likelihood.HALVES_OF_TWO_PAIRS]
+    whole = {pair for pair in pairs if ranks[pair] != Likelihood.HALVES_OF_TWO_PAIRS}
     return {pair: ranks[pair] for pair in pairs if pair in whole or pair == pairs[0]}
 
 
@@ -146,9 +163,9 @@ def _is_doubtful(table: Table, candidates: list[int], pairs: dict[Pair, int]) ->
 
 
 def _guess_ends(
-    table: Table, options: ReadOptions, given: list[int | None], filled: list[int]
+    table: Table, reading: Reading, given: list[int | None], filled: list[int]
 ) -> list[int]:
-    candidates, pairs = _candidates(table, filled, options), _ranked_pairs(table, filled, given)
+    candidates, pairs = _candidates(table, filled, reading), _ranked_pairs(table, filled, given)
     ends: list[int] = []
     for side, column in enumerate(given):
         if column is None:
@@ -162,49 +179,37 @@ def _guess_ends(
         first, second = (
             repr(table.label(i)) if table.names and table.names[i] else table.label(i) for i in ends
         )
-        hints = "; ".join(["--source and --target choose other columns", *table.other_readings()])
-        options.note(f"{table.name}: edges are taken from {first} to {second}; {hints}")
+        hints = joined(
+            "; ", [Phrase("{source=} and {target=} choose other columns"), *table.other_readings()]
+        )
+        reading.note(Note(table.name, "edges are taken from {} to {}", first, second, remedy=hints))
     return ends
 
 
-def _note_separate_numberings(table: Table, options: ReadOptions, source: int, target: int) -> None:
-    names = table.names or []
-    tables = [pair for pair in naming.table_names(names) if not {source, target} & set(pair)]
-    if tables:
-        left, right = (
-            f"{names[k]}+{names[end]}" for k, end in zip(tables[0], (source, target), strict=True)
-        )
-        options.note(
-            f"{table.name}: {names[tables[0][0]]} is not used; if an id is unique only within its "
-            f"dataset, give composite ids: --source {left} --target {right}"
-        )
-    elif names and naming.suggest_two_tables(names[source], names[target]):
-        options.note(
-            f"{table.name}: {names[source]!r} and {names[target]!r} may number different tables, "
-            "but equal ids are taken as one; --bipartite keeps the two sides apart"
-        )
-
-
-def choose_ends(table: Table, options: ReadOptions, taken: Sequence[int] = ()) -> Ends:
+def choose_ends(table: Table, reading: Reading, taken: Sequence[int] = ()) -> Ends:
     """Those asked for, or else those with known or paired names, or else the first two.
 
     The `taken` columns have another use.
     """
     source, target = (
-        None if w is None else table.find_parts(w) for w in (options.source, options.target)
+        None if w is None else table.find_parts(w)
+        for w in (reading.options.source, reading.options.target)
     )
     if source is None or target is None:
         if len(source or target or ()) > 1:
-            raise InputError(table.name, "a composite id needs both --source and --target")
+            raise InputError(
+                table.name, Phrase("a composite id needs both {source=} and {target=}")
+            )
         given = [None if parts is None else parts[0] for parts in (source, target)]
         filled = [column for column in table.filled_columns() if column not in taken]
-        source, target = ((end,) for end in _guess_ends(table, options, given, filled))
+        source, target = ((end,) for end in _guess_ends(table, reading, given, filled))
     if source == target:
-        raise InputError(table.name, "--source and --target name the same column")
-    left, right = SIDES if options.bipartite else (None, None)
-    ends = Ends(IdColumns(table, source, left), IdColumns(table, target, right))
+        raise InputError(table.name, Phrase("{source=} and {target=} name the same column"))
+    left, right = SIDES if reading.options.bipartite else (None, None)
+    ends = Ends(IdColumns(table, source, left, True), IdColumns(table, target, right, True))
     if len(source) == len(target) == 1 and ends.fields is None:
-        _note_separate_numberings(table, options, source[0], target[0])
+        doubts.note_separate_numberings(table, reading, source[0], target[0])
+        doubts.note_lists_in_text(table, reading, source[0], target[0])
     return ends
 
 
@@ -218,7 +223,7 @@ def choose_id(
     table: Table,
     wanted: ColumnNames | None,
     ends: Ends,
-    note: Note,
+    note: Notify,
     lists_vertices: bool = False,
 ) -> IdColumns:
     """Of a table of records or vertices, to go with these ends of the pairs."""
@@ -248,9 +253,14 @@ def choose_id(
         hint = (
             "to use another column, head it 'id'"
             if lists_vertices
-            else "--id chooses another column"
+            else Phrase("{id=} chooses another column")
         )
         note(
-            f"{table.name}: the ids are taken from {' and '.join(map(table.label, chosen))}; {hint}"
+            Note(
+                table.name,
+                "the ids are taken from {}",
+                " and ".join(map(table.label, chosen)),
+                remedy=hint,
+            )
         )
     return IdColumns(table, chosen)

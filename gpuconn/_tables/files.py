@@ -1,20 +1,20 @@
 """Tells what one file holds by its content: a table, which is opened, or a graph in some format."""
 
 import re
-from dataclasses import replace
 from typing import NamedTuple
 
+from .._messages import Note, Option, Phrase
 from .._sources import archives, csr_headers, foreign
 from .._sources.encoding import check_no_nul, is_text
 from .._sources.marks import MARKED_FORMATS, marked_text_format
 from .._sources.npy import NPY_MARK, array_of
 from .._sources.source import PARQUET_MARK, SeekableFile, Source, Stream, start_of
-from . import documents, xlsx
+from . import documents, neighbours, xlsx
 from .documents import Json
 from .json_lines import JsonLinesTable, is_json_lines
 from .lookalikes import guess_format
 from .lookalikes.matrices import guess_array_layout
-from .options import TEXT_OPTIONS, ReadOptions
+from .options import TEXT_OPTIONS, Reading
 from .parquet import ParquetTable
 from .table import Table
 from .text.blocks import Text, open_text, start_of_text, whole_text
@@ -25,7 +25,18 @@ _BINARY_GRAPHS = ("npz", *csr_headers.CSR_FORMATS)
 _ALIASES = dict.fromkeys(("csv", "tsv", "snap"), "edgelist")
 _ALIASES |= {"pace": "dimacs", "egr": "ecl", "sg": "gap"}
 FORMATS = (
-    *("edgelist", "parquet", "npy", "xlsx", "jsonl", "json", *_BINARY_GRAPHS, *MARKED_FORMATS),
+    *(
+        "edgelist",
+        "parquet",
+        "npy",
+        "xlsx",
+        "jsonl",
+        "json",
+        "make",
+        "tsort",
+        *_BINARY_GRAPHS,
+        *MARKED_FORMATS,
+    ),
     *("metis", "graphalytics", "sif", *LAYOUTS, *_ALIASES),
 )
 _JSON = re.compile(rb'\s*+(\{\s*+"(?:[^"\\\n]|\\.)*+"\s*+:|\[\s*+[\[{]|\[\s*+\]\s*+$)')
@@ -52,7 +63,7 @@ def marked_binary_format(source: Source) -> str | None:
     return archives.kind_of(source) or csr_headers.recognise(source)
 
 
-def is_streamable(content: Stream, options: ReadOptions) -> bool:
+def is_streamable(content: Stream, reading: Reading) -> bool:
     """Whether it is text. Every other format must be whole before it is read."""
     start = content.start
     if (
@@ -61,52 +72,57 @@ def is_streamable(content: Stream, options: ReadOptions) -> bool:
         or archives.is_tar(start)
     ):
         return False
-    is_text_format = _ALIASES.get(options.format or "", options.format) not in (
+    is_text_format = _ALIASES.get(reading.options.format or "", reading.options.format) not in (
         *_BINARY_GRAPHS,
         "npy",
     )
     return is_text_format and is_text(start)
 
 
-def _binary_format(source: Source, options: ReadOptions) -> str | None:
+def _binary_format(source: Source, reading: Reading) -> str | None:
     if (kind := marked_binary_format(source)) == "office":
         raise foreign.refusal(source, *foreign.OFFICE)
     if kind is None:
         foreign.check_binary(source)
-    if kind is not None or options.encoding is not None or is_text(source):
+    if kind is not None or reading.options.encoding is not None or is_text(source):
         return kind
     if (kind := csr_headers.suspect(source)) is None:
         start = source.data[:64]
         if all(byte >= 9 or byte == 0 for byte in start) and start[:8].count(0) < 2:
             check_no_nul(source)
         raise source.error(
-            f"these {len(source.data):,} bytes are neither text nor a whole binary graph in a "
-            "known format; --format names one, and bare CSR arrays are given as two files"
+            Phrase(
+                "these {:,} bytes are neither text nor a whole binary graph in a known "
+                "format; {format=} names one, and bare CSR arrays are given as two files",
+                len(source.data),
+            )
         )
     return kind
 
 
-def _text_format(text: Text, options: ReadOptions) -> str:
+def _text_format(text: Text, reading: Reading) -> str:
     source = start_of_text(text)
-    if _JSON.match(source.head) and options.delimiter is None:
+    if _JSON.match(source.head) and reading.options.delimiter is None:
         return "jsonl" if is_json_lines(source) else "json"
-    if _RECORD_ON_LINE_2.match(source.head) and options.delimiter is None:
+    if _RECORD_ON_LINE_2.match(source.head) and reading.options.delimiter is None:
         return "jsonl"  # Whose reader names the stray first line.
     if kind := marked_text_format(source):
         return kind
     foreign.check_text(source)
-    return "edgelist" if options.must_be_table else guess_format(text, options)
+    if source.suffix == ".d" and not reading.holds_records and b":" in source.head:
+        return "make"
+    return "edgelist" if reading.must_be_table else guess_format(text, reading)
 
 
-def _open_npy(source: Source, options: ReadOptions) -> Table | GraphFile:
-    array, kind = array_of(source), options.format
+def _open_npy(source: Source, reading: Reading) -> Table | GraphFile:
+    array, kind = array_of(source), reading.options.format
     if (
         kind not in LAYOUTS
-        and not options.must_be_table
+        and not reading.must_be_table
         and array.ndim == 2
         and not array.dtype.names
     ):
-        kind = guess_array_layout(source.name, array, options)
+        kind = guess_array_layout(source.name, array, reading)
     if kind == "matrix":
         return GraphFile(source, "matrix", array)
     return documents.of_array(source, array.T if kind == "two-rows" else array)
@@ -121,11 +137,12 @@ def _is_node_link(document: Json) -> bool:
     )
 
 
-def _open_json(source: Source, options: ReadOptions) -> Table | GraphFile:
+def _open_json(source: Source, reading: Reading) -> Table | GraphFile:
     document = documents.parse_json(source, 0, len(source.data))
     if _is_node_link(document):
         return GraphFile(source, "node-link JSON", document)
-    if (table := documents.of_json(source, document, options)) is None:
+    if (table := documents.of_json(source, document, reading)) is None:
+        documents.check_not_nested(source, document)
         what = "JSON with neither 'nodes' and 'edges' nor a table at its top"
         raise foreign.refusal(
             source, what, "save it as JSON lines, or with NetworkX's node_link_data"
@@ -133,57 +150,66 @@ def _open_json(source: Source, options: ReadOptions) -> Table | GraphFile:
     return table
 
 
-def _note_idle_options(opened: Table | GraphFile, is_binary: bool, options: ReadOptions) -> None:
+def _note_idle_options(opened: Table | GraphFile, is_binary: bool, reading: Reading) -> None:
     """For a graph format, those that describe a table are errors, which its reader raises."""
     idle = TEXT_OPTIONS * (isinstance(opened, Table) and not isinstance(opened, TextTable))
     for name in (*idle, *["encoding"] * is_binary):
-        if getattr(options, name) is not None:
-            options.note(
-                f"{opened.name}: --{name} is for tables of plain text, so it has no effect here"
+        if getattr(reading.options, name) is not None:
+            reading.note(
+                Note(
+                    opened.name,
+                    "{} is for tables of plain text, so it has no effect here",
+                    Option(name),
+                    subject=name,
+                )
             )
 
 
 def _open_binary(
-    source: Source | SeekableFile, kind: str | None, options: ReadOptions
+    source: Source | SeekableFile, kind: str | None, reading: Reading
 ) -> Table | GraphFile | None:
     if kind == "parquet" or isinstance(source, SeekableFile):
         return ParquetTable(source)
     if kind == "npy" or (kind in LAYOUTS and source.starts_with(NPY_MARK)):
-        return _open_npy(source, options)
+        return _open_npy(source, reading)
     return GraphFile(source, kind) if kind in _BINARY_GRAPHS else None
 
 
 def _open_text(
-    text: Text, kind: str | None, options: ReadOptions, names: list[str] | None
+    text: Text, kind: str | None, reading: Reading, names: list[str] | None
 ) -> Table | GraphFile:
-    kind = kind or _text_format(text, options)
+    kind = kind or _text_format(text, reading)
     if kind == "edgelist":
-        return TextTable(text, options, names)
+        return TextTable(text, reading, names)
     if kind == "jsonl":
-        return JsonLinesTable(text, options)
+        return JsonLinesTable(text, reading)
     source = whole_text(text)
-    return _open_json(source, options) if kind == "json" else GraphFile(source, kind)
+    if kind in ("make", "tsort"):
+        return (neighbours.of_rules if kind == "make" else neighbours.of_tsort_input)(
+            source, reading
+        )
+    return _open_json(source, reading) if kind == "json" else GraphFile(source, kind)
 
 
 def open_file(
     content: Source | Stream | SeekableFile,
-    options: ReadOptions,
+    reading: Reading,
     usual_names: list[str] | None = None,
 ) -> Table | GraphFile:
     """A stream must be text. `usual_names` are those of the other parts of its table."""
-    kind = _ALIASES.get(options.format or "", options.format)
+    kind = _ALIASES.get(reading.options.format or "", reading.options.format)
     if isinstance(content, Stream):
         foreign.check_binary(content.start)
     else:
-        kind = kind or (_binary_format(content, options) if isinstance(content, Source) else None)
-        if (opened := _open_binary(content, kind, options)) is not None:
-            _note_idle_options(opened, True, options)
+        kind = kind or (_binary_format(content, reading) if isinstance(content, Source) else None)
+        if (opened := _open_binary(content, kind, reading)) is not None:
+            _note_idle_options(opened, True, reading)
             return opened
     assert not isinstance(content, SeekableFile)
     start = start_of(content)
     if kind == "xlsx" or (kind in LAYOUTS and archives.kind_of(start) == "xlsx"):
-        sheet, as_csv = xlsx.as_csv(start, options), replace(options, delimiter=",")
+        sheet, as_csv = xlsx.as_csv(start, reading), reading.with_options(delimiter=",")
         return _open_text(sheet, kind if kind in LAYOUTS else None, as_csv, usual_names)
-    opened = _open_text(open_text(content, options), kind, options, usual_names)
-    _note_idle_options(opened, False, options)
+    opened = _open_text(open_text(content, reading), kind, reading, usual_names)
+    _note_idle_options(opened, False, reading)
     return opened

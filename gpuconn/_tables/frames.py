@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -40,9 +40,16 @@ class ColumnTable(Table):
                 raise TypeError(
                     f"{name}: {self.label(k)!r} must be a column, not {type(values).__name__}"
                 )
+            if isinstance(values, Mapping | Set):
+                raise TypeError(
+                    f"{name}: {self.label(k)!r} must be a column, not "
+                    f"{type(values).__name__}; pass "
+                    "a frame itself, a dict of lists or a list of pairs, or give a mapping of "
+                    "neighbours to Graph.from_adjacency"
+                )
         if on_gpu := {self.label(k): v for k, v in enumerate(self._given) if is_on_gpu(v)}:
             self.input_device = common_device(**on_gpu)
-        self.rows = len(self._given[0]) if self.width else 0
+        self.rows = max(map(len, self._given), default=0)
 
     def holds_tuples(self, column: int) -> bool:
         values = self._given[column]
@@ -117,6 +124,24 @@ def _of_pandas(name: str, value: Any) -> ColumnTable:
     table = ColumnTable(name, [key for key, _ in items], [column for _, column in items], "pandas")
     table.index, table.index_columns = index, range(stored, len(items))
     return table
+
+
+def of_rows(name: str, rows: Any) -> ColumnTable:
+    """Of an array with a row for each pair, or of a list of such rows."""
+    if getattr(getattr(rows, "dtype", None), "names", None):
+        return ColumnTable(name, rows.dtype.names, [rows[n] for n in rows.dtype.names], "numpy")
+    if isinstance(rows, list):
+        for number, row in enumerate(rows, 1):
+            if not isinstance(row, tuple | list) or len(row) != len(rows[0]):
+                raise InputError(name, f"row {number} is not of {len(rows[0])} values, as row 1 is")
+        columns = [list(column) for column in zip(*rows, strict=True)]
+    elif rows.shape[0] == 2 < rows.shape[1]:
+        raise InputError(
+            name, f"its shape is {rows.shape}; for a pair in each column, transpose it"
+        )
+    else:
+        columns = [rows[:, k] for k in range(rows.shape[1])]
+    return ColumnTable(name, ["source", "target"] if len(columns) == 2 else None, columns, "numpy")
 
 
 def open_frame(value: Any, name: str) -> ColumnTable | None:

@@ -12,7 +12,7 @@ from .._ids.arrow import Values, ValueType, as_numpy, decoded, is_arrow, type_of
 from .._ids.cells import Origin, numbered_cells
 from . import table as protocol
 from .frames import ColumnTable
-from .options import WHOLE, ReadOptions
+from .options import WHOLE, Reading
 from .parts import batches_of_part
 from .streams import read_once_error
 from .table import Batch, Scan, Table, count_rows
@@ -31,8 +31,8 @@ class IterableTable(Table):
 
     is_read_once = True
 
-    def __init__(self, first: Table, rest: Iterable[Table], options: ReadOptions) -> None:
-        self._first, self._options = first, options
+    def __init__(self, first: Table, rest: Iterable[Table], reading: Reading) -> None:
+        self._first, self._reading = first, reading
         self._rest: Iterable[Table] | None = rest
         self.name, self.names, self.width = first.name, first.names, first.width
         self.library, self.input_device, self.index_columns = (
@@ -53,7 +53,7 @@ class IterableTable(Table):
             raise read_once_error(self)
         for part in chain([self._first], rest):
             for batch in (
-                batches_of_part(part, self._first, scan._replace(span=WHOLE), self._options)
+                batches_of_part(part, self._first, scan._replace(span=WHOLE), self._reading)
                 if part.rows != 0
                 else ()
             ):

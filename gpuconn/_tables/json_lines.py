@@ -12,10 +12,11 @@ from itertools import islice
 from .._ids.arrow import ValueType, value_type
 from .._ids.cells import Cells
 from .._lazy import pa
+from .._messages import Words, joined
 from .._sources.source import BLOCK_BYTES, Source
 from .column_names import holds_names
 from .documents import Json, from_json, parse_json
-from .options import WHOLE, ReadOptions
+from .options import WHOLE, Reading
 from .table import SAMPLE_ROWS, Batch, Scan, Table
 from .text.blocks import StreamedText, Text, start_of_text, whole_text
 
@@ -58,11 +59,11 @@ class JsonLinesTable(Table):
 
     is_sparse = True
 
-    def __init__(self, text: Text, options: ReadOptions) -> None:
+    def __init__(self, text: Text, reading: Reading) -> None:
         source = start_of_text(text)
-        self.name, self._text, self._report = source.name, text, options.report
+        self.name, self._text, self._report = source.name, text, reading.report
         self._sample = list(islice(_records(source, 0, len(source.data)), SAMPLE_ROWS))
-        self._examples = self._sample + self._late_records(options.asked_names)
+        self._examples = self._sample + self._late_records(reading.asked_names)
         self._names = list(dict.fromkeys(name for row in self._examples for name in row))
         self._names = self._names if self._sample else ["source", "target"]
         self.names, self.width = self._names, len(self._names)
@@ -124,9 +125,9 @@ class JsonLinesTable(Table):
         records = list(_records(source, start, stop))
         return [from_json([row.get(name) for row in records]) for name in schema.names]
 
-    def _error(self, source: Source, start: int, column: int, row: int, cause: str) -> ValueError:
+    def _error(self, source: Source, start: int, column: int, row: int, cause: Words) -> ValueError:
         *_, line = islice(_LINE.finditer(source.data, start), row + 1)
-        return source.error(f"{self.label(column)} {cause}", line.start())
+        return source.error(joined(" ", [self.label(column), cause]), line.start())
 
     def _batches(self, scan: Scan) -> Iterator[Batch]:
         schema = pa.schema(

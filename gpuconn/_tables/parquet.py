@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,8 @@ import numpy as np
 from .._ids.arrow import Values, ValueType, value_type
 from .._lazy import pa
 from .._messages import InputError
-from .._sources.source import SeekableFile, Source
+from .._sources.prefetch import Prefetcher
+from .._sources.source import RangeReader, SeekableFile, Source
 from . import table as protocol
 from .column_names import is_index_name
 from .streams import of_record_batches
@@ -20,6 +22,10 @@ from .table import SAMPLE_ROWS, Batch, Scan, Table
 if TYPE_CHECKING:
     from pyarrow.parquet import ParquetFile
 
+# How Arrow reports a failed allocation, or a thread that had no room for its stack.
+_OUT_OF_MEMORY = re.compile(
+    r"alloc|memory|launch worker thread|temporarily unavailable", re.IGNORECASE
+)
 _READ_AHEAD_BYTES = 1 << 20
 
 
@@ -33,7 +39,8 @@ def _pandas_index(schema: pa.Schema) -> list[Any]:
 
 class ParquetTable(Table):
     def __init__(self, source: Source | SeekableFile) -> None:
-        self.name, self._source, self._metadata = source.name, source, None
+        self.name, self._source = source.name, source
+        self._metadata: Any = None
         with self._open() as file:
             self._schema, self._metadata = file.schema_arrow, file.metadata
         self.rows, names, index = (
@@ -52,14 +59,17 @@ class ParquetTable(Table):
         ]
 
     @contextmanager
-    def _open(self) -> Iterator[ParquetFile]:
+    def _open(self, expected: Sequence[range] = ()) -> Iterator[ParquetFile]:
         """A plain file is read, since the pages of its map would pile up in the process."""
         import pyarrow.parquet as pq
 
         source = self._source
         try:
             if isinstance(source, SeekableFile):
-                stream = pa.PythonFile(source.open(), "r")
+                stream = pa.PythonFile(
+                    RangeReader(source.size, Prefetcher(source.read_range, expected).read_range),
+                    "r",
+                )
             else:
                 stream = (
                     pa.OSFile(source.name) if source.is_mapped else pa.BufferReader(source.data)
@@ -71,6 +81,8 @@ class ParquetTable(Table):
         except (pa.ArrowException, OSError, UnicodeError) as error:
             if isinstance(error, MemoryError) or getattr(error, "filename", None):
                 raise
+            if _OUT_OF_MEMORY.search(str(error)):
+                raise MemoryError(f"{self.name}: out of memory: {error}") from error
             raise InputError(
                 self.name, f"the Parquet file is truncated or corrupt: {error}"
             ) from error
@@ -95,19 +107,35 @@ class ParquetTable(Table):
         own = scan.own(self.rows or 0)
         return of_record_batches(self, scan, self._arrays(scan, own), own.start)
 
+    def _byte_ranges(self, groups: list[int], columns: list[str]) -> list[range]:
+        """Of these columns in these row groups, if the file is remote."""
+        if not isinstance(self._source, SeekableFile):
+            return []
+        schema, prefixes = self._metadata.schema, tuple(f"{name}." for name in columns)
+        leaves = [k for k in range(len(schema)) if f"{schema.column(k).path}.".startswith(prefixes)]
+        ranges = []
+        for chunk in (
+            self._metadata.row_group(group).column(k) for group in groups for k in leaves
+        ):
+            start = min(
+                chunk.dictionary_page_offset or chunk.data_page_offset, chunk.data_page_offset
+            )
+            ranges.append(range(self._source.size)[start : start + chunk.total_compressed_size])
+        return ranges
+
     def _arrays(self, scan: Scan, own: range) -> Iterator[list[Values]]:
         stored = self._schema.names
         wanted = [stored[column] for column in scan.columns if column < len(stored)]
         if repeated := [name for name in wanted if stored.count(name) > 1]:
             raise InputError(self.name, f"more than one column is named {repeated[0]!r}")
-        with self._open() as file:
-            groups, at, end = [], 0, 0
-            for group in range(file.num_row_groups):
-                start, end = end, end + file.metadata.row_group(group).num_rows
-                if end <= own.start:
-                    at = end
-                elif start < own.stop:
-                    groups.append(group)
+        groups, at, end = [], 0, 0
+        for group in range(self._metadata.num_row_groups):
+            start, end = end, end + self._metadata.row_group(group).num_rows
+            if end <= own.start:
+                at = end
+            elif start < own.stop:
+                groups.append(group)
+        with self._open(self._byte_ranges(groups, wanted or stored[:1])) as file:
             is_local = isinstance(self._source, Source)  # Arrow's threads must not call Python.
             for batch in file.iter_batches(
                 protocol.ROWS_PER_BATCH, groups, wanted or stored[:1], is_local

@@ -11,10 +11,10 @@ from .._ids.arrow import ValueType, as_arrow, text_array, type_of
 from .._ids.cells import Cells, Origin, numbered_cells
 from .._ids.spelling import likely_type, parse_integers
 from .._lazy import pa
-from .._messages import InputError
+from .._messages import InputError, Phrase, Words
 from .column_names import holds_names, likely_ends
 from .ends import choose_ends
-from .options import WHOLE, ReadOptions, Span
+from .options import WHOLE, Reading, Span
 from .table import Batch, Scan, Table, count_rows
 
 
@@ -30,7 +30,7 @@ def _holds_nothing(table: Table) -> bool:
 
 
 def _place_in(
-    part: Table, first: Table, column: int, ends: Sequence[int], options: ReadOptions
+    part: Table, first: Table, column: int, ends: Sequence[int], reading: Reading
 ) -> int | None:
     """By its name or else, if one of the two has no header, by its position."""
     if part.names and first.names and part.names != first.names:
@@ -43,19 +43,22 @@ def _place_in(
             return None
         raise InputError(part.name, f"it lacks {first.label(column)!r}, which {first.name} has")
     headers = [names for names in (first.names, part.names) if names]
-    if len(headers) == 2 and not all(map(likely_ends, headers)) and options.source is None:
+    if len(headers) == 2 and not all(map(likely_ends, headers)) and reading.options.source is None:
         raise InputError(
             part.name,
-            f"its columns are not those of {first.name}; name only the files of edges, and "
-            "give a list of vertices as --vertices",
+            Phrase(
+                "its columns are not those of {}; name only the files of edges, and give a "
+                "list of vertices as {vertices=}",
+                first.name,
+            ),
         )
-    return choose_ends(part, options).columns[ends.index(column)]
+    return choose_ends(part, reading).columns[ends.index(column)]
 
 
-def batches_of_part(part: Table, first: Table, scan: Scan, options: ReadOptions) -> Iterator[Batch]:
+def batches_of_part(part: Table, first: Table, scan: Scan, reading: Reading) -> Iterator[Batch]:
     """By the positions that the columns have in the first part."""
-    ends = scan.ids if len(scan.ids) == 2 and not options.holds_records else ()
-    found = {column: _place_in(part, first, column, ends, options) for column in scan.columns}
+    ends = scan.ids if len(scan.ids) == 2 and not reading.holds_records else ()
+    found = {column: _place_in(part, first, column, ends, reading) for column in scan.columns}
     places = {column: place for column, place in found.items() if place is not None}
     if len(set(places.values())) < len(places):
         raise InputError(part.name, f"its columns do not match those of {first.name}")
@@ -76,8 +79,8 @@ def batches_of_part(part: Table, first: Table, scan: Scan, options: ReadOptions)
 class PartsTable(Table):
     """The first part gives the columns, and the values in folder names come after those."""
 
-    def __init__(self, name: str, parts: list[Part], options: ReadOptions) -> None:
-        self.name, self._parts, self._options = name, parts, options
+    def __init__(self, name: str, parts: list[Part], reading: Reading) -> None:
+        self.name, self._parts, self._reading = name, parts, reading
         self._first_at, first = self._leading_part()
         self._first = first
         self._keys = [key for key in parts[0].values if key not in (first.names or ())]
@@ -96,7 +99,7 @@ class PartsTable(Table):
                 found = at, table
             names = [*(table.names or []), *part.values]
             if not _holds_nothing(table) and (
-                not table.is_sparse or holds_names(names, self._options.asked_names)
+                not table.is_sparse or holds_names(names, self._reading.asked_names)
             ):
                 return at, table
         assert found is not None
@@ -152,8 +155,8 @@ class PartsTable(Table):
     def _of_folder(self, column: int, at: int, part: Table, count: int) -> Cells:
         label = self.label(column)
 
-        def error(_: int, cause: str) -> ValueError:
-            return InputError(part.name, f"its folder's {label} {cause}")
+        def error(_: int, cause: Words) -> ValueError:
+            return InputError(part.name, Phrase("its folder's {} {}", label, cause))
 
         return Cells(
             pa.repeat(self._folder_values[label][at], count), self.name, label, self.origin, error
@@ -165,18 +168,18 @@ class PartsTable(Table):
             columns=[c for c in scan.columns if c < width], ids=[c for c in scan.ids if c < width]
         )
         for done, (at, span) in enumerate(shares):
-            if self._options.report is not None:
-                self._options.report(done, len(shares), "files")
+            if self._reading.report is not None:
+                self._reading.report(done, len(shares), "files")
             part = self._first if at == self._first_at else self._parts[at].open(self._first.names)
             if _holds_nothing(part):
                 continue
             for batch in batches_of_part(
-                part, self._first, stored._replace(span=span), self._options
+                part, self._first, stored._replace(span=span), self._reading
             ):
                 count = count_rows(batch)
                 yield {
                     c: batch[c] if c < width else self._of_folder(c, at, part, count)
                     for c in scan.columns
                 }
-        if self._options.report is not None:
-            self._options.report(len(shares), len(shares), "files")
+        if self._reading.report is not None:
+            self._reading.report(len(shares), len(shares), "files")

@@ -70,6 +70,9 @@ def in_library_of(
 ) -> Any:
     """The columns in `id_names` hold ids from `id_columns`. A pandas frame gets the `index`."""
     dtype = _common_dtype(home, id_columns)
+    is_foreign = home.library == "polars" and isinstance(dtype, np.dtype)
+    if home.rows == 0 and (is_foreign or any(map(len, columns.values()))):
+        dtype = None  # An empty share may not know its types.
     if home.library == "arrow":
         return arrow_table(columns)
     if home.library == "numpy":

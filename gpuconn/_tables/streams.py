@@ -10,7 +10,7 @@ from .._ids.cells import Origin, numbered_cells
 from .._lazy import pa
 from .._messages import InputError
 from . import table as protocol
-from .options import ReadOptions
+from .options import Reading
 from .table import Batch, Scan, Table
 
 
@@ -37,11 +37,11 @@ class ArrowStreamTable(Table):
 class DatasetTable(Table):
     """An Arrow data set, of which only the columns in use are read, a fragment at a time."""
 
-    def __init__(self, name: str, dataset: Any, options: ReadOptions) -> None:
+    def __init__(self, name: str, dataset: Any, reading: Reading) -> None:
         self._dataset = dataset
         self.name, self.names, self.width = name, dataset.schema.names, len(dataset.schema)
         # Ranks that are all given the same files share them out, as they do those of a path.
-        files = options.gather(getattr(dataset, "files", None))
+        files = reading.gather(getattr(dataset, "files", None))
         self._is_shared = files[0] is not None and all(own == files[0] for own in files)
 
     def type_of(self, column: int) -> ValueType:

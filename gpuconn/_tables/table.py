@@ -13,7 +13,7 @@ from .._devices import CPU, Device
 from .._ids.arrow import ValueType, is_arrow, type_of
 from .._ids.cells import Cells, Origin
 from .._lazy import pa
-from .._messages import InputError, list_for_message
+from .._messages import InputError, Phrase, Words, list_for_message
 from .options import WHOLE, ColumnName, ColumnNames, Span
 
 ROWS_PER_BATCH = 1 << 18
@@ -67,7 +67,7 @@ class Table(ABC):
         """Those that hold something, with those that are likelier to be ends in front."""
         return list(range(self.width))
 
-    def other_readings(self) -> list[str]:
+    def other_readings(self) -> list[Phrase]:
         """What else the file might be, for the end of a note."""
         return []
 
@@ -141,7 +141,7 @@ def _joined(pieces: list[Cells], name: str) -> Cells:
         return pieces[0]
     starts, errors = np.cumsum([0, *map(len, pieces)]), [piece.error for piece in pieces]
 
-    def error(row: int, cause: str) -> ValueError:
+    def error(row: int, cause: Words) -> ValueError:
         at = int(np.searchsorted(starts, row, "right")) - 1
         return errors[at](row - int(starts[at]), cause)
 

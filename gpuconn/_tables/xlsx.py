@@ -6,12 +6,12 @@ import re
 import warnings
 from typing import Any, TypeAlias
 
-from .._messages import InputError, import_extra, list_for_message
+from .._messages import InputError, Note, import_extra, list_for_message
 from .._sources.archives import zip_members
 from .._sources.memory import check_unpacked, unpacked_limit
 from .._sources.source import Source
 from .column_names import holds_names
-from .options import ReadOptions
+from .options import Reading
 
 Sheet: TypeAlias = Any  # openpyxl declares no types.
 Rows: TypeAlias = list[list[object]]
@@ -46,23 +46,23 @@ def _rows_of(name: str, sheet: Sheet) -> Rows:
     return rows
 
 
-def _is_table(rows: Rows, options: ReadOptions) -> bool:
+def _is_table(rows: Rows, reading: Reading) -> bool:
     """A cover sheet has a few lines of prose, and not the columns that were asked for."""
-    if asked := options.asked_names:
+    if asked := reading.asked_names:
         return any(holds_names(list(map(str, row)), asked) for row in rows[:100])
-    return any(sum(cell is not None for cell in row) >= 2 - options.holds_records for row in rows)
+    return any(sum(cell is not None for cell in row) >= 2 - reading.holds_records for row in rows)
 
 
-def _chosen_sheet(source: Source, sheets: list[Sheet], options: ReadOptions) -> tuple[Sheet, Rows]:
+def _chosen_sheet(source: Source, sheets: list[Sheet], reading: Reading) -> tuple[Sheet, Rows]:
     titles = [sheet.title for sheet in sheets]
-    if options.member is not None:
-        if options.member not in titles:
+    if reading.options.member is not None:
+        if reading.options.member not in titles:
             raise source.error(
-                f"{options.member!r} is not one of its sheets: {list_for_message(titles)}"
+                f"{reading.options.member!r} is not one of its sheets: {list_for_message(titles)}"
             )
-        sheets = [sheets[titles.index(options.member)]]
+        sheets = [sheets[titles.index(reading.options.member)]]
     likely = (
-        ("nodes", "vertices", "records") if options.holds_records else ("edges", "links", "pairs")
+        ("nodes", "vertices", "records") if reading.holds_records else ("edges", "links", "pairs")
     )
     sheets = sorted(
         sheets, key=lambda one: (one.title.casefold() not in likely, one.sheet_state != "visible")
@@ -70,7 +70,9 @@ def _chosen_sheet(source: Source, sheets: list[Sheet], options: ReadOptions) -> 
     chosen = None
     for sheet in sheets:
         rows = _rows_of(source.name, sheet)
-        if (is_table := _is_table(rows, options)) or (chosen is None and (rows or options.member)):
+        if (is_table := _is_table(rows, reading)) or (
+            chosen is None and (rows or reading.options.member)
+        ):
             chosen = sheet, rows
         if is_table:
             break
@@ -78,23 +80,33 @@ def _chosen_sheet(source: Source, sheets: list[Sheet], options: ReadOptions) -> 
         raise source.error("its sheets are empty")
     if len(sheets) > 1:
         others = list_for_message([title for title in titles if title != chosen[0].title])
-        options.note(
-            f"{source.name}: the sheet {chosen[0].title!r} is read, and not {others}; --member "
-            "changes that"
+        reading.note(
+            Note(
+                source.name,
+                "the sheet {!r} is read, and not {}",
+                chosen[0].title,
+                others,
+                remedy="{member=} changes that",
+            )
         )
     return chosen
 
 
-def _note_unsaved_formulas(source: Source, sheet: Sheet, options: ReadOptions) -> None:
+def _note_unsaved_formulas(source: Source, sheet: Sheet, reading: Reading) -> None:
     _, contents = zip_members(source)[sheet._worksheet_path]
     if found := _UNSAVED.search(contents()):
-        options.note(
-            f"{source.name}: the formula in {found[1].decode()} has no saved value, so it and any "
-            "others like it are taken as empty; open the workbook in a spreadsheet and save it"
+        reading.note(
+            Note(
+                source.name,
+                "the formula in {} has no saved value, so it and any others like it are taken "
+                "as empty",
+                found[1].decode(),
+                remedy="open the workbook in a spreadsheet and save it",
+            )
         )
 
 
-def as_csv(source: Source, options: ReadOptions) -> Source:
+def as_csv(source: Source, reading: Reading) -> Source:
     import_extra(source.name, "defusedxml", "xlsx")  # With it, openpyxl expands no entity.
     openpyxl = import_extra(source.name, "openpyxl", "xlsx")
     limit = unpacked_limit()
@@ -103,14 +115,16 @@ def as_csv(source: Source, options: ReadOptions) -> Source:
     warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
     try:
         book = openpyxl.load_workbook(source.as_file(), True, data_only=True, keep_links=False)
-        sheet, rows = _chosen_sheet(source, book.worksheets, options)
-        _note_unsaved_formulas(source, sheet, options)
+        sheet, rows = _chosen_sheet(source, book.worksheets, reading)
+        _note_unsaved_formulas(source, sheet, reading)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise.
         raise source.error(f"the workbook is damaged: {error.__cause__ or error}") from error
     if any(isinstance(v, int | float) and abs(v) >= _EXACT_BELOW for row in rows for v in row):
-        options.note(f"{source.name}: Excel keeps 15 digits, so longer ids may have become equal")
+        reading.note(
+            Note(source.name, "Excel keeps 15 digits, so longer ids may have become equal")
+        )
     width, text = max(map(len, rows), default=0), io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     for row in rows:

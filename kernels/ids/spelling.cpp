@@ -35,8 +35,11 @@ bool scale_to_whole(const u8* at, const u8* end, u64& digits) {
 
 // Reads integers in the one form that would be written back, or as whole floats: 7.0 or 1e+05.
 // `findings` is raised to count - the first row that holds no such integer; to 1 for a negative
-// one, and for one of 2^63 or more; and to count - the first row that holds a float.
-extern "C" __global__ void parse_integers(Text cells, i64 count, i64* values, i64* findings) {
+// one, and for one of 2^63 or more; and to count - the first row that holds a float. `forms`
+// receives each cell's Form.
+extern "C" __global__ void parse_integers(Text cells, i64 count, i64* values, Maybe<u8> forms,
+                                          i64* findings) {
+  enum Form : u8 { OTHER, PLAIN, HUGE_PLAIN, WHOLE_FLOAT };  // As in gpuconn/_ids/spelling.py.
   for_each_index(count, [&](i64 i) {
     const u8 *at = cells.bytes + cells.offsets[i], *end = cells.bytes + cells.offsets[i + 1];
     const bool is_negative = at < end && *at == '-';
@@ -50,7 +53,12 @@ extern "C" __global__ void parse_integers(Text cells, i64 count, i64* values, i6
     is_good = is_good && at > first && (*first != '0' || at - first == 1) &&
               (at == end || scale_to_whole(at, end, value));
     values[i] = i64(is_negative ? -value : value);
-    if (!is_good || (is_negative && values[i] >= 0)) return void(atomic_max(findings, count - i));
+    is_good = is_good && !(is_negative && values[i] >= 0);
+    if (forms != nullptr) {
+      const Form plain = values[i] < 0 && !is_negative ? HUGE_PLAIN : PLAIN;
+      forms[i] = !is_good ? OTHER : at < end ? WHOLE_FLOAT : plain;
+    }
+    if (!is_good) return void(atomic_max(findings, count - i));
     if (values[i] < 0) atomic_max(findings + (is_negative ? 1 : 2), i64(1));
     if (at < end) atomic_max(findings + 3, count - i);
   });

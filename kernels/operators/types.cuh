@@ -225,6 +225,7 @@ struct Dialect {
   i64 has_quotes;
   i64 has_brackets;
   i64 has_escapes;
+  i64 keeps_quoted_blanks;
 };
 
 // The rows of a text file. See gpuconn/_tables/text/scanner.py.
@@ -238,6 +239,7 @@ struct RowLayout {
   i64 tag;
   i64 values;
   i64 are_names;
+  i64 marks_may_be_names;
   i64 lowest;
   i64 highest_source;
   i64 highest_target;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "runtime/check.h"
+#include "runtime/pages.h"
 #include "runtime/pool.h"
 #include "runtime/registry.h"
 
@@ -87,7 +88,22 @@ PyObject* time_teams(PyObject*, PyObject* function) {
   return rows;
 }
 
-PyMethodDef methods[] = {{"time_teams", time_teams, METH_O, "time_teams(function)"},
+PyObject* guard_pages(PyObject*, PyObject* mapped) {
+  Py_buffer buffer;
+  if (PyObject_GetBuffer(mapped, &buffer, PyBUF_SIMPLE) != 0) return nullptr;
+  const int guard = runtime::GuardedPages::add(buffer.buf, buffer.len);
+  PyBuffer_Release(&buffer);
+  return PyLong_FromLong(guard);
+}
+
+PyObject* unguard_pages(PyObject*, PyObject* guard) {
+  runtime::GuardedPages::remove(PyLong_AsLong(guard));
+  return PyErr_Occurred() ? nullptr : Py_NewRef(Py_None);
+}
+
+PyMethodDef methods[] = {{"guard_pages", guard_pages, METH_O, "guard_pages(mapped)"},
+                         {"unguard_pages", unguard_pages, METH_O, "unguard_pages(guard)"},
+                         {"time_teams", time_teams, METH_O, "time_teams(function)"},
                          {"launch", launch, METH_VARARGS, "launch(name, threads, slots)"},
                          {"flatten", runtime::flatten, METH_VARARGS,
                           "flatten(kernel, parameters, arguments, array_type)"},

@@ -5,6 +5,7 @@
 #include <climits>
 
 #include "operators/operators.cuh"
+#include "tables/comments.h"
 
 namespace {
 
@@ -98,15 +99,16 @@ struct Cursor {
   }
 };
 
+// Among names only the tokenizer judges a marked line that may be a row, so here it is a fault.
+bool may_be_name(const Cursor& line) { return !is_plain_comment(line.at, line.end); }
+
 struct RowScanner {
   RowLayout layout;
   i64 source, target;
   bool is_zero, is_empty;
 
-  // Among delimited names, a mark before a letter may begin a name, or a spreadsheet's #N/A.
   bool is_comment(const Cursor& line) const {
-    if (*line.at != layout.comment && *line.at != '%') return false;
-    return layout.delimiter == 0 || line.at + 1 == line.end || line.at[1] < 'A';
+    return *line.at == layout.comment || *line.at == '%';
   }
 
   Fault scan(Cursor& cursor) {
@@ -168,8 +170,10 @@ extern "C" __global__ void scan_rows(const u8* text, const i64* bounds, const i6
     for (; cursor.at < cursor.end && slot < room; cursor.next_line()) {
       const u8* line = cursor.at;
       cursor.skip_padding();
-      if (cursor.at_line_end() || row.is_comment(cursor)) continue;
-      if (const Fault found = row.scan(cursor)) {
+      if (cursor.at_line_end()) continue;
+      const bool is_comment = row.is_comment(cursor);
+      if (is_comment && !(layout.marks_may_be_names && may_be_name(cursor))) continue;
+      if (const Fault found = is_comment ? BAD_ID : row.scan(cursor)) {
         atomic_max(fault, 8 * i64(text + bounds[pieces] - line) + found);
         break;
       }

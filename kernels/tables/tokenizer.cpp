@@ -6,13 +6,14 @@
 #include <string_view>
 
 #include "operators/operators.cuh"
+#include "tables/comments.h"
 
 namespace {
 
 using Bytes = std::string_view;
 
 // As in gpuconn/_tables/text/tokenizer.py, which says what each means.
-enum Comments { NO_COMMENTS, IF_RAGGED, ALWAYS };
+enum Comments { NO_COMMENTS, IF_RAGGED, ALWAYS, AMONG_NUMBERS };
 enum Finding {
   ROWS,
   END,
@@ -23,6 +24,7 @@ enum Finding {
   MARKED_ROW,
   REPEATED_HEADER,
   SHORT_ROW,
+  FITTING_COMMENT,
   FINDINGS
 };
 enum RowField { START, STOP, CELLS_SO_FAR, STARTS_QUOTED, HAS_STRAY_QUOTE, ROW_FIELDS };
@@ -82,16 +84,17 @@ class Tokenizer {
     return at_line_end() || (at = start, false);
   }
 
-  // A mark before anything but a blank or another mark may begin a name.
-  enum Mark { UNMARKED, COMMENT, COMMENT_OR_NAME };
+  enum Mark { UNMARKED, COMMENT, LIKELY_COMMENT, LIKELY_NAME };
   Mark mark() const {
     const char* first = at;
     while (first < end_ && is_blank(*first)) ++first;
     if (first == end_ || (*first != '#' && *first != '%')) return UNMARKED;
     if (dialect_.comments == NO_COMMENTS) return UNMARKED;
-    const char next = first + 1 < end_ ? first[1] : '\n';
-    const bool is_plain = is_line_end(next) || is_blank(next) || next == '#' || next == '%';
-    return is_plain ? COMMENT : COMMENT_OR_NAME;
+    if (is_plain_comment(first, end_)) return COMMENT;
+    const bool is_before_word = u8(first[1]) >= 'A';
+    const bool is_likely_name =
+        dialect_.comments == IF_RAGGED || (dialect_.comments == AMONG_NUMBERS && is_before_word);
+    return is_likely_name ? LIKELY_NAME : LIKELY_COMMENT;
   }
 
   // Moves to the cell in this column, if the row has one.
@@ -104,6 +107,12 @@ class Tokenizer {
   }
 
   // Valid until the next call.
+  Bytes take_cell() {
+    const Bytes cell = take();
+    return was_quoted && dialect_.keeps_quoted_blanks ? cell : trimmed(cell);
+  }
+
+ private:
   Bytes take() {
     while (at < end_ && *at == ' ') ++at;
     const char* const begin = at;
@@ -126,7 +135,6 @@ class Tokenizer {
     return up_to_stop(begin);
   }
 
- private:
   bool at_stop() const { return at == end_ || stops_[u8(*at)]; }
 
   Bytes up_to_stop(const char* begin) {
@@ -173,13 +181,15 @@ extern "C" __global__ void count_line_ends(const u8* text, const i64* bounds, i6
 
 // Copies the cells of each column c with place_of[c] >= 0. Each place has a copy of the text's room
 // in `bytes`, and of the room that `slots` divides in `offsets`; `starts` receives where rows
-// start. A row may stop after `min_width` cells, and then the rest are empty. A piece ends early at
-// any other row of the wrong width, or at one that its last quote leaves open.
+// start. If `is_by_rows`, the places take turns in one copy of the text's room. A row may stop
+// after `min_width` cells, and then the rest are empty. A piece ends early at any other row of the
+// wrong width, or at one that its last quote leaves open.
 extern "C" __global__ void split_cells(const u8* text, const i64* bounds, const i64* slots,
                                        i64 pieces, Dialect dialect, i64 width, i64 min_width,
                                        bool keeps_empty_rows, const int* place_of, int places,
-                                       const u8* holds_ids, const u8* header, i64 header_size,
-                                       u8* bytes, i64* offsets, i64* starts, i64* findings) {
+                                       bool is_by_rows, const u8* holds_ids, const u8* header,
+                                       i64 header_size, u8* bytes, i64* offsets, i64* starts,
+                                       i64* findings) {
   const char* const chars = reinterpret_cast<const char*>(text);
   const Bytes header_line(reinterpret_cast<const char*>(header), header_size);
   const i64 byte_room = bounds[pieces] - bounds[0], slot_room = slots[pieces];
@@ -188,8 +198,11 @@ extern "C" __global__ void split_cells(const u8* text, const i64* bounds, const 
     Tokenizer line(chars + bounds[piece], end, dialect);
     i64 *const found = findings + FINDINGS * piece, slot = slots[piece];
     std::fill_n(found, FINDINGS, NONE);
-    for (int k = 0; k < places; ++k)
-      offsets[k * slot_room + slot] = k * byte_room + bounds[piece] - bounds[0];
+    const auto span_of = [&](i64 place) {
+      return offsets + (is_by_rows ? slot * places + place : place * slot_room + slot);
+    };
+    for (int k = 0; k < (is_by_rows ? 1 : places); ++k)
+      *span_of(k) = k * byte_room + bounds[piece] - bounds[0];
     for (; line.at < end && slot + 1 < slots[piece + 1]; line.at += line.at < end) {
       const char* const start = line.at;
       const auto report = [&](Finding kind, bool holds) {
@@ -202,7 +215,7 @@ extern "C" __global__ void split_cells(const u8* text, const i64* bounds, const 
       i64 column = 0, filled = 0;
       bool is_broken = false;
       for (line.has_stray_quote = false; line.advance(column); ++column) {
-        const Bytes cell = trimmed(line.take());
+        const Bytes cell = line.take_cell();
         if (!cell.empty()) filled = column + 1;
         if (column >= width) continue;
         if (line.was_quoted && cell.find('\n') != Bytes::npos) {
@@ -210,12 +223,14 @@ extern "C" __global__ void split_cells(const u8* text, const i64* bounds, const 
               holds_ids[column] || (dialect.delimiter == '\t' && cell.find('\t') != Bytes::npos);
         }
         if (place_of[column] < 0) continue;
-        i64* const span = offsets + place_of[column] * slot_room + slot;
+        i64* const span = span_of(place_of[column]);
         std::copy(cell.begin(), cell.end(), reinterpret_cast<char*>(bytes) + span[0]);
         span[1] = span[0] + i64(cell.size());
       }
-      if (mark == Tokenizer::COMMENT_OR_NAME &&
-          (!report(MARKED_ROW, column == width && !line.is_open) || dialect.comments == ALWAYS)) {
+      const bool is_marked = mark == Tokenizer::LIKELY_COMMENT || mark == Tokenizer::LIKELY_NAME;
+      const bool fits = is_marked && column == width && !line.is_open;
+      report(mark == Tokenizer::LIKELY_NAME ? MARKED_ROW : FITTING_COMMENT, fits);
+      if (is_marked && !(fits && mark == Tokenizer::LIKELY_NAME)) {
         line.at = start, line.is_open = false;
         line.skip_line();
         continue;
@@ -233,7 +248,7 @@ extern "C" __global__ void split_cells(const u8* text, const i64* bounds, const 
       report(BROKEN_CELL, is_broken), report(SHORT_ROW, column < width);
       for (; column < width; ++column) {
         if (place_of[column] < 0) continue;
-        i64* const span = offsets + place_of[column] * slot_room + slot;
+        i64* const span = span_of(place_of[column]);
         span[1] = span[0];
       }
       report(STRAY_QUOTE, line.has_stray_quote);
@@ -253,7 +268,7 @@ extern "C" __serial__ void list_cells(const u8* text, i64 size, Dialect dialect,
   i64 count = 0, cells = offsets[0] = 0;
   for (; line.at < chars + size && count < row_room; line.at += line.at < chars + size) {
     const Tokenizer::Mark mark = line.mark();
-    if (mark == Tokenizer::COMMENT || (mark != Tokenizer::UNMARKED && dialect.comments == ALWAYS)) {
+    if (mark == Tokenizer::COMMENT || mark == Tokenizer::LIKELY_COMMENT) {
       line.skip_line();
       continue;
     }
@@ -261,7 +276,7 @@ extern "C" __serial__ void list_cells(const u8* text, i64 size, Dialect dialect,
     row[START] = line.at - chars, line.has_stray_quote = false;
     for (; end <= size && line.advance(end - cells); ++end) {
       const char* const begin = line.at;
-      Bytes cell = trimmed(line.take());
+      Bytes cell = line.take_cell();
       if (std::exchange(line.is_open, false)) {
         line.at = begin, line.skip_line();
         cell = Bytes(begin, line.at - begin);

@@ -200,7 +200,7 @@ def test_a_file_of_the_last_release(tmp_path):
         ),
         ({"key_r": ["1", "3"]}, {}, "key_l of pairs holds numbers, and key_r of pairs holds text"),
         ({"key_r": [1, None]}, {}, r"key_r\[1\] \(row 2\) is null"),
-        ({}, {"target": None}, "needs both --source and --target"),
+        ({}, {"target": None}, "needs both source= and target="),
         ({"p": [1, 2]}, {"score": "p", "distance": "p"}, "score 'p' and distance 'p' cannot both"),
         (
             {},

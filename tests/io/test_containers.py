@@ -16,7 +16,7 @@ from support import python
 
 import gpuconn
 from gpuconn._tables.inputs import open_table
-from gpuconn._tables.options import ReadOptions
+from gpuconn._tables.options import Reading, ReadOptions
 from gpuconn._tables.table import Scan
 from gpuconn._tables.text import tokenizer
 
@@ -39,7 +39,7 @@ def test_an_archive_is_read_by_its_one_graph(pack, read):
     with pytest.warns(UserWarning, match="'g/g.txt' is read, and not 'g/g_b.txt'"):
         assert edges_of(read(pack({"g/g_b.txt": b"7 8\n", "g/g.txt": b"1 2\n2 3\n"}))) == PATH
     several = pack({"a.txt": b"7 8\n", "b.txt": gzip.compress(b"1 2\n2 3\n")})
-    with pytest.raises(ValueError, match=r"--member: 'a\.txt', 'b\.txt'"):
+    with pytest.raises(ValueError, match=r"member=: 'a\.txt', 'b\.txt'"):
         read(several)
     assert edges_of(read(several, member="b.txt")) == PATH
     assert edges_of(read(pack({"t/part-0": b"1 2\n", "t/part-1": b"2 3\n"}))) == PATH
@@ -76,7 +76,7 @@ def test_a_claim_is_held_to_the_address_space_of_a_subprocess(tmp_path):
 @pytest.mark.parametrize("edges", ["edges.csv", "relationships.csv"])
 def test_a_list_of_nodes_is_not_taken_for_more_edges(edges, folder):
     parts = {"nodes.csv": "id,label\n1,a\n2,b\n", edges: "source,target\n1,2\n"}
-    with pytest.raises(ValueError, match=r"its columns are not those of .*--vertices"):
+    with pytest.raises(ValueError, match=r"its columns are not those of .*vertices="):
         gpuconn.read(folder(parts))
 
 
@@ -210,7 +210,7 @@ def test_spans_have_each_row_once(folder, monkeypatch, names, count):
     for path, copies in ((root / "a", 1), (root / "b", 1), (root, 2)):
         found = []
         for span in pairwise(Fraction(k, count) for k in range(count + 1)):
-            table = open_table(str(path), "table", ReadOptions([].append))
+            table = open_table(str(path), "table", Reading(ReadOptions(), [].append))
             found += [
                 name
                 for batch in table.batches(Scan([1], [1], span))

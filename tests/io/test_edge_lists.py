@@ -90,26 +90,26 @@ def test_syntax(text, edges, read):
         (
             "cat,dog\nhen,fox\n",
             [("cat", "dog"), ("hen", "fox")],
-            "--header",
+            "header=True",
             {"header": True},
             [("hen", "fox")],
         ),
         (
             "cat,dog\n1,2\n",
             [(1, 2)],
-            "--no-header",
+            "header=False",
             {"header": False},
             [("1", "2"), ("cat", "dog")],
         ),
         (
             "a,b,c\n1,2,3\n",
             [(1, 2)],
-            "--source and --target",
+            "source= and target=",
             {"source": "C", "target": 1},
             [(3, 1)],
         ),
-        ("a;b,c\n", [("a", "b,c")], "--delimiter", {"delimiter": ","}, [("a;b", "c")]),
-        ("from,to\né,b\n", [("é", "b")], "--encoding", {"encoding": "cp1251"}, [("й", "b")]),
+        ("a;b,c\n", [("a", "b,c")], "delimiter=", {"delimiter": ","}, [("a;b", "c")]),
+        ("from,to\né,b\n", [("é", "b")], "encoding=", {"encoding": "cp1251"}, [("й", "b")]),
     ],
 )
 def test_an_assumption_is_stated_with_its_flag(text, assumed, flag, options, otherwise, read):
@@ -121,7 +121,7 @@ def test_an_assumption_is_stated_with_its_flag(text, assumed, flag, options, oth
 
 def test_numbers_that_turn_into_text_and_counts_that_pass_for_an_edge_are_noted(read):
     assert "'#N/A' is no plain integer" in read("source,target\n1,2\n#N/A,3\n")[1]
-    assert "--header leaves it out" in read("4 3\n1 2\n2 4\n3 1\n")[1]
+    assert "header=True leaves it out" in read("4 3\n1 2\n2 4\n3 1\n")[1]
 
 
 def test_stray_quotes_are_noted(read):

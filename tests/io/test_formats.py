@@ -118,7 +118,7 @@ def test_stored_zeros_are_noted_or_dropped(read):
     text = "%%MatrixMarket matrix coordinate real general\n3 3 3\n1 2 -0.0e5\n2 3 .5\n3 1 1e-400\n"
     zeros = saved(sp.save_npz, sp.csc_array(([0.0, 1, 1], ([0, 1, 2], [1, 2, 0]))))
     for data, base in ((text, 1), (zeros, 0)):
-        with pytest.warns(UserWarning, match="1 stored zeros .* --drop-zeros"):
+        with pytest.warns(UserWarning, match="1 stored zeros .* drop_zeros=True"):
             assert read(data).num_edges == 3
         assert edges_of(read(data, drop_zeros=True)) == [(1 + base, 2 + base), (2 + base, base)]
 
@@ -149,7 +149,7 @@ def test_metis_blank_lines_weights_and_repeats(read):
     ]
     assert edges_of(read("3 2 111 2\n9 9 9 2 7\n9 9 9 1 7 3 7\n9 9 9 2 7\n")) == [(1, 2), (2, 3)]
     assert gpuconn.bridges(read("3 3\n2 2\n1 1 3\n2\n", multigraph=True)).tolist() == [[1, 2]]
-    with pytest.warns(UserWarning, match="read as METIS; --format edgelist"):
+    with pytest.warns(UserWarning, match="read as METIS; format=.edgelist."):
         assert not read("3 3\n2 3\n1 3\n1 2\n").directed
     assert read("3 3\n2 3\n1 3\n1 2\n", format="edgelist").num_edges == 4
 

@@ -192,5 +192,13 @@ def test_a_bucket_gives_what_a_folder_does(command, monkeypatch):
         assert (remote, local.count("\n")) == (local, 7)
         assert "s3://data/none: it is not found" in command("cluster", "s3://data/none").stderr
         assert "no file matches" in command("cluster", "s3://data/*.csv").stderr
+
+        def replace(*_):
+            client.put_object(Bucket="data", Key="parts/0.parquet", Body=files["parts/1.parquet"])
+
+        with pytest.raises(OSError, match="it has changed while it was being read"):
+            gpuconn.cluster_pairs(
+                "s3://data/parts/0.parquet", storage_options=options, progress=replace
+            )
     finally:
         server.stop()

@@ -268,6 +268,28 @@ def faults():
     check(shape_edges("chain", 100), WORLD.size)
 
 
+def uneven_shares():
+    import polars as pl
+
+    own = WORLD.rank == 0
+    typed = pl.DataFrame({"u": ["a", "b"], "v": ["b", "c"], "p": [1.0, 0.1]})
+    for empty in (pl.DataFrame(), pl.DataFrame({"u": [], "v": [], "p": []})):
+        found = gpuconn.mpi.cluster_pairs(
+            typed if own else empty, "u", "v", score="p", threshold=0.5
+        )
+        assert sorted(WORLD.allreduce(found.rows())) == [
+            ("a", "a", 2),
+            ("b", "a", 2),
+            ("c", "c", 1),
+        ]
+    previous = {"id": [2 + WORLD.rank], "cluster": [1]}
+    found = gpuconn.mpi.cluster_pairs({"u": [2], "v": [[9] * own]}, previous=previous)
+    rows = WORLD.allreduce(list(zip(*found.values(), strict=True)))
+    assert sorted(rows) == [(id, 1, WORLD.size + 1) for id in (*range(2, 2 + WORLD.size), 9)]
+    with pytest.raises(gpuconn.InputError, match="cluster 1 cannot keep that name"):
+        gpuconn.mpi.cluster_pairs({"u": [1], "v": [8]}, previous=previous)
+
+
 globals()[sys.argv[1]](*sys.argv[2:])
 if WORLD.rank == 0:
     print("checked")

@@ -28,6 +28,7 @@ def mpiexec(ranks, *command, **options):
         (3, "faults"),
         (3, "many_ranks"),
         (3, "ids"),
+        (3, "uneven_shares"),
         *((ranks, "clusters") for ranks in (1, 2, 4)),
         (2, "clusters cuda"),
     ],
@@ -160,7 +161,11 @@ def test_ranks_accept_refuse_and_note_what_one_machine_does(tmp_path):
     (tmp_path / "all").write_text("".join(f"{v}\n" for v in range(9)))
     commands = [["scc", str(tmp_path / name)] for name in files]
     commands += [["cc", str(tmp_path / "csv"), "--vertices", str(tmp_path / "all")]]
-    commands += [row["arguments"] for row in reported_files() if row["command"] != "bridges"]
+    commands += [
+        row["arguments"]
+        for row in reported_files()
+        if row["arguments"][0] in ("cc", "scc", "cluster")
+    ]
     commands += [["cluster", arguments[1]] for arguments in commands if len(arguments) == 2]
     done = mpiexec(3, sys.executable, "-m", "mpi4py", SCRIPT, "commands", json.dumps(commands))
     assert done.returncode == 0, done.stderr

@@ -8,11 +8,11 @@ from ..._sources.csr_headers import header_of
 from ..._sources.memory import check_vertex_count
 from ..._sources.source import Source
 from ..._tables.lookalikes.metis import each_edge_once
-from ..._tables.options import ReadOptions
+from ..._tables.options import Reading
 from .building import from_offsets, from_positions
 
 
-def read(kind: str, source: Source, options: ReadOptions) -> Graph:
+def read(kind: str, source: Source, reading: Reading) -> Graph:
     header, size = header_of(source, kind), len(source.data)
     if header is None:
         raise source.error(f"its {size:,} bytes do not begin with a whole {kind} header")
@@ -23,17 +23,19 @@ def read(kind: str, source: Source, options: ReadOptions) -> Graph:
         )
     check_vertex_count(source.name, header.n)
     if header.has_weights:
-        options.left_out.append("the weights")
+        reading.left_out.append("the weights")
     count = header.n + header.has_first_offset
     offsets = np.frombuffer(source.data, header.offset_type, count, header.offsets_at)
     if not header.has_first_offset:
         offsets = np.concatenate([np.zeros(1, offsets.dtype), offsets])
     targets = np.frombuffer(source.data, "<i4", header.m * header.stride, header.targets_at)
-    graph = from_offsets(options, offsets, targets[:: header.stride], not header.is_symmetric)
-    if header.is_symmetric and options.multigraph:  # Its two directions are one edge, not two.
+    graph = from_offsets(reading, offsets, targets[:: header.stride], not header.is_symmetric)
+    if (
+        header.is_symmetric and reading.options.multigraph
+    ):  # Its two directions are one edge, not two.
         sources = np.repeat(np.arange(header.n), np.diff(offsets))
         if halved := each_edge_once(sources, targets[:: header.stride]):
-            return from_positions(options, *halved, header.n, directed=False)
+            return from_positions(reading, *halved, header.n, directed=False)
     return graph
 
 

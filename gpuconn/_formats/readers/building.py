@@ -1,6 +1,5 @@
 """Builds the graph from what a reader has found."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -9,11 +8,13 @@ import numpy as np
 from ..._api.graph import Graph
 from ..._devices import Array
 from ..._devices.arrays import move
+from ..._ids.arrow import text_array
 from ..._ids.codec import SIDES
 from ..._ids.names import NamedEdges, encode_named_edges
-from ..._messages import InputError, list_for_message, quote_for_message
+from ..._ids.spelling import parse_integers
+from ..._messages import InputError, Note, Phrase, list_for_message, quote_for_message
 from ..._sources.memory import check_vertex_count
-from ..._tables.options import ReadOptions
+from ..._tables.options import Reading
 
 
 def _is_fresh(ids: Array) -> bool:
@@ -22,7 +23,7 @@ def _is_fresh(ids: Array) -> bool:
 
 
 def from_positions(
-    options: ReadOptions,
+    reading: Reading,
     sources: Array,
     targets: Array,
     n: int,
@@ -37,9 +38,9 @@ def from_positions(
         sources,
         targets,
         n,
-        directed and options.directed,
-        options.multigraph,
-        options.device,
+        directed and reading.options.directed,
+        reading.options.multigraph,
+        reading.options.device,
         may_borrow=_is_fresh(sources) and _is_fresh(targets),
     )
     if base:
@@ -47,23 +48,23 @@ def from_positions(
     return graph
 
 
-def from_edges(name: str, options: ReadOptions, edges: NamedEdges) -> Graph:
+def from_edges(name: str, reading: Reading, edges: NamedEdges) -> Graph:
     """The graph of an edge list, whose ids are names unless the number of vertices was given."""
-    if options.num_vertices is None:
-        return Graph._from_named(edges, options)
-    check_vertex_count(name, options.num_vertices)
+    if reading.options.num_vertices is None:
+        return Graph._from_named(edges, reading)
+    check_vertex_count(name, reading.options.num_vertices)
     return from_positions(
-        options, edges.sources.integers(), edges.targets.integers(), options.num_vertices
+        reading, edges.sources.integers(), edges.targets.integers(), reading.options.num_vertices
     )
 
 
-def from_integers(name: str, options: ReadOptions, **columns: Array) -> Graph:
+def from_integers(name: str, reading: Reading, **columns: Array) -> Graph:
     """Of `src`, `dst` and perhaps `vertices`."""
-    return from_edges(name, options, encode_named_edges(columns, options.note))
+    return from_edges(name, reading, encode_named_edges(columns, reading.note))
 
 
 def from_two_sides(
-    options: ReadOptions,
+    reading: Reading,
     rows: Array,
     columns: Array,
     left: Sequence[object],
@@ -71,7 +72,7 @@ def from_two_sides(
 ) -> Graph:
     """Of positions among two separate sets of ids. Each vertex's name says which it is from."""
     graph = from_positions(
-        options, rows, columns.astype(np.int64) + len(left), len(left) + len(right)
+        reading, rows, columns.astype(np.int64) + len(left), len(left) + len(right)
     )
     names = [f"{side}:{id}" for side, ids in zip(SIDES, (left, right), strict=True) for id in ids]
     graph._names = np.array(names, object)
@@ -79,18 +80,20 @@ def from_two_sides(
 
 
 def check_shape(
-    name: str, options: ReadOptions, rows: int, columns: int, line: int | None = None
+    name: str, reading: Reading, rows: int, columns: int, line: int | None = None
 ) -> None:
-    if rows != columns and not options.bipartite:
+    if rows != columns and not reading.options.bipartite:
         cause = f"the matrix is not square: it is {rows} by {columns}"
         raise InputError(
-            name, f"{cause}; --bipartite takes its rows and columns as two sides", line
+            name,
+            Phrase("{}; {bipartite=True} takes its rows and columns as two sides", cause),
+            line,
         )
-    check_vertex_count(name, rows + columns if options.bipartite else rows, line)
+    check_vertex_count(name, rows + columns if reading.options.bipartite else rows, line)
 
 
 def from_entries(
-    options: ReadOptions,
+    reading: Reading,
     rows: Array,
     columns: Array,
     shape: Sequence[int],
@@ -98,28 +101,34 @@ def from_entries(
     directed: bool = True,
 ) -> Graph:
     """Of a matrix whose ids count from `base`. If it is not `directed`, one triangle is given."""
-    if not options.bipartite:
-        return from_positions(options, rows, columns, shape[0], base, directed)
+    if not reading.options.bipartite:
+        return from_positions(reading, rows, columns, shape[0], base, directed)
     if not directed:
         mirrored = rows != columns
         rows, columns = np.append(rows, columns[mirrored]), np.append(columns, rows[mirrored])
     left, right = (range(base, base + count) for count in shape)
-    return from_two_sides(options, rows - base, columns - base, left, right)
+    return from_two_sides(reading, rows - base, columns - base, left, right)
 
 
 def with_names(graph: Graph, names: Sequence[object]) -> Graph:
     """Distinct names, which are integers if all of them are, or spell, plain ones."""
     spelled = list(map(str, names))
-    if all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", name) for name in spelled):
-        graph._names = move(np.array(list(map(int, spelled)), np.int64), graph._device)
+    values, odd_row, float_row = parse_integers(text_array(spelled))
+    if odd_row is None and float_row is None:
+        graph._names = move(values, graph._device)
     else:
         graph._names = np.array(spelled, object)
     return graph
 
 
+def can_name(labels: Sequence[object]) -> bool:
+    """Whether every vertex has one, and they tell the vertices apart."""
+    return None not in labels and len(set(map(str, labels))) == len(labels)
+
+
 def from_lists(
     name: str,
-    options: ReadOptions,
+    reading: Reading,
     vertices: Sequence[object],
     edges: Sequence[tuple[object, object, bool]],
     is_directed: bool,
@@ -137,42 +146,49 @@ def from_lists(
     sources, targets = np.fromiter(ids, np.int32, 2 * len(edges)).reshape(-1, 2).T
     names: Sequence[object] = list(position)
     if unlisted := list(position)[len(vertices) :]:
-        options.note(
-            f"{name}: edges name vertices that it does not list: {list_for_message(unlisted, 3)}"
+        reading.note(
+            Note(
+                name, "edges name vertices that it does not list: {}", list_for_message(unlisted, 3)
+            )
         )
-    elif labels and None not in labels and len(set(map(str, labels))) == len(labels):
+    elif labels and can_name(labels):
         names = labels
     two_way = np.array([not edge[2] for edge in edges], bool)
     if edges:
-        is_directed = not two_way.all() and not (two_way.any() and options.ignores_direction)
-    if is_directed and options.directed:
+        is_directed = not two_way.all() and not (two_way.any() and reading.ignores_direction)
+    if is_directed and reading.options.directed:
         back = (targets[two_way], sources[two_way])
         sources, targets = np.append(sources, back[0]), np.append(targets, back[1])
-    graph = from_positions(options, sources, targets, len(names), directed=is_directed)
+    graph = from_positions(reading, sources, targets, len(names), directed=is_directed)
     graph._drop_list()
     return with_names(graph, names)
 
 
-def from_offsets(
-    options: ReadOptions, offsets: Array, targets: Array, directed: bool = True
-) -> Graph:
-    graph = Graph.from_csr(offsets, targets, directed and options.directed, device=options.device)
-    graph._multigraph = options.multigraph
+def from_offsets(reading: Reading, offsets: Array, targets: Array, directed: bool = True) -> Graph:
+    graph = Graph.from_csr(
+        offsets, targets, directed and reading.options.directed, device=reading.options.device
+    )
+    graph._multigraph = reading.options.multigraph
     return graph
 
 
 def without_zeros(
-    name: str, options: ReadOptions, is_zero: Array, sources: Array, targets: Array
+    name: str, reading: Reading, is_zero: Array, sources: Array, targets: Array
 ) -> tuple[Array, Array]:
     """Drop a matrix's stored zeros if that was asked for, and otherwise say that they are kept."""
-    if options.drop_zeros:
+    if reading.options.drop_zeros:
         return sources[~is_zero], targets[~is_zero]
-    note_zeros(name, options, int(np.count_nonzero(is_zero)))
+    note_zeros(name, reading, int(np.count_nonzero(is_zero)))
     return sources, targets
 
 
-def note_zeros(name: str, options: ReadOptions, count: int) -> None:
+def note_zeros(name: str, reading: Reading, count: int) -> None:
     if count:
-        options.note(
-            f"{name}: {count} stored zeros are taken as edges; --drop-zeros leaves them out"
+        reading.note(
+            Note(
+                name,
+                "{} stored zeros are taken as edges",
+                count,
+                remedy="{drop_zeros=True} leaves them out",
+            )
         )

@@ -4,7 +4,7 @@ from ..._api.graph import Graph
 from ..._sources.marks import DIMACS_PROBLEM, dimacs_problem_line
 from ..._sources.memory import check_vertex_count
 from ..._sources.source import Source
-from ..._tables.options import ReadOptions
+from ..._tables.options import Reading
 from ..._tables.text.scanner import RowLayout, check_row_count, scan_rows
 from .building import from_positions
 
@@ -12,7 +12,7 @@ from .building import from_positions
 _TAGGED = {"sp": ("a", True), "edge": ("e", False), "col": ("e", False)}
 
 
-def read(source: Source, options: ReadOptions) -> Graph:
+def read(source: Source, reading: Reading) -> Graph:
     header = dimacs_problem_line(source)
     problem = DIMACS_PROBLEM.fullmatch(header.text)
     if problem is None:
@@ -24,7 +24,7 @@ def read(source: Source, options: ReadOptions) -> Graph:
     if tag:
         layout = layout._replace(source=1, target=2, min_width=3, max_width=4, tag=ord(tag))
     if tag == "a":
-        options.left_out.append("the weights")
+        reading.left_out.append("the weights")
     sources, targets, _ = scan_rows(source, layout, header.end)
     check_row_count(source, header, m, sources.size, "edges")
-    return from_positions(options, sources, targets, n, 1, directed)
+    return from_positions(reading, sources, targets, n, 1, directed)

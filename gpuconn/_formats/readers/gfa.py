@@ -9,7 +9,7 @@ from ..._messages import quote_for_message
 from ..._sources.encoding import as_utf8
 from ..._sources.foreign import refusal
 from ..._sources.source import Source
-from ..._tables.options import ReadOptions
+from ..._tables.options import Reading
 from .building import from_positions, with_names
 
 # A line's kind, its first name and, if it is a whole link, containment or jump, its second.
@@ -19,8 +19,8 @@ _RECORD = re.compile(
 )
 
 
-def read(source: Source, options: ReadOptions) -> Graph:
-    source = as_utf8(source, options.note)
+def read(source: Source, reading: Reading) -> Graph:
+    source = as_utf8(source, reading.note)
     segments: dict[bytes, None] = {}
     ends: list[bytes] = []
     for record in _RECORD.finditer(source.data):
@@ -48,6 +48,6 @@ def read(source: Source, options: ReadOptions) -> Graph:
             f"no S line has the segment {quote_for_message(name.decode())}; is the file truncated?"
         )
         raise source.error(cause, link.start()) from None
-    options.left_out.append("the sequences and strands")
-    graph = from_positions(options, ids[::2], ids[1::2], len(segments), directed=False)
+    reading.left_out.append("the sequences and strands")
+    graph = from_positions(reading, ids[::2], ids[1::2], len(segments), directed=False)
     return with_names(graph, [name.decode() for name in segments])

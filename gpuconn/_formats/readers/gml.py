@@ -3,14 +3,14 @@
 import html
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from string import ascii_letters
 
 from ..._api.graph import Graph
+from ..._ids.spelling import is_number, plain_spellings
 from ..._sources.encoding import as_utf8
 from ..._sources.source import Source
-from ..._tables.options import ReadOptions
-from .building import from_lists
+from ..._tables.options import Reading
+from .building import can_name, from_lists
 
 # A bracket, a string or a bare word. A comment matches, but as none of them. The pattern is of text
 # and not of bytes, so that any of Unicode's spaces is a blank, as in a file copied from a web page.
@@ -60,16 +60,14 @@ def _lists(source: Source) -> Iterator[tuple[tuple[str, ...], Record, int]]:
 
 
 def _needed(source: Source, record: Record, key: str, offset: int) -> str:
-    """Ids that are numbers are compared as numbers."""
     if not record.get(key):
         raise _damage(source, f"{'a node' if key == 'id' else 'an edge'} has no {key}", offset)
-    number = re.fullmatch(r"\+?(-?\d{1,30})\.0*|\+(\d{1,30})", record[key])
-    return str(int(number[1] or number[2])) if number else record[key]
+    return record[key].removeprefix("+") if is_number(record[key]) else record[key]
 
 
-def read(source: Source, options: ReadOptions) -> Graph:
-    source = as_utf8(source, options.note)
-    vertices, labels, ends, graph = [], [], [], None
+def read(source: Source, reading: Reading) -> Graph:
+    source = as_utf8(source, reading.note)
+    vertices, labels, names, ends, graph = [], [], [], [], None
     for path, record, offset in _lists(source):
         if graph is not None and path[:1] == ("graph",):
             raise _error(source, "a second graph; save each in a file of its own", offset)
@@ -78,15 +76,18 @@ def read(source: Source, options: ReadOptions) -> Graph:
         elif path == ("graph", "node"):
             vertices.append(_needed(source, record, "id", offset))
             labels.append(record.get("label") or None)
+            names.append(record.get("name") or None)
         elif path == ("graph", "edge"):
-            ends.append([_needed(source, record, key, offset) for key in _ENDS])
-            if len(record) > 2 and not options.left_out:
-                options.left_out.append("the attributes")
+            ends += [_needed(source, record, key, offset) for key in _ENDS]
+            if len(record) > 2 and not reading.left_out:
+                reading.left_out.append("the attributes")
     if graph is None:
         raise source.error("expected GML, which opens with 'graph ['", 0)
     is_directed, is_multigraph = (
         graph.get(key, "0").casefold() not in ("0", "false") for key in ("directed", "multigraph")
     )
-    options = replace(options, multigraph=options.multigraph or is_multigraph)
-    edges = [(tail, head, is_directed) for tail, head in ends]
-    return from_lists(source.name, options, vertices, edges, is_directed, labels)
+    reading = reading.with_options(multigraph=reading.options.multigraph or is_multigraph)
+    ends = plain_spellings(ends)
+    edges = [(*pair, is_directed) for pair in zip(ends[0::2], ends[1::2], strict=True)]
+    shown = labels if can_name(labels) else names
+    return from_lists(source.name, reading, plain_spellings(vertices), edges, is_directed, shown)

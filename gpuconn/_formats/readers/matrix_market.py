@@ -7,7 +7,7 @@ from ..._messages import quote_for_message
 from ..._sources.lines import Line, content_lines, counts_in
 from ..._sources.marks import matrix_market_banner
 from ..._sources.source import Source
-from ..._tables.options import ReadOptions
+from ..._tables.options import Reading
 from ..._tables.text.scanner import RowLayout, check_row_count, scan_rows
 from .building import check_shape, from_entries, without_zeros
 
@@ -76,17 +76,17 @@ def _dense_entries(source: Source, size_line: Line, promised: int, parts: int) -
     return nonzero
 
 
-def read(source: Source, options: ReadOptions) -> Graph:
+def read(source: Source, reading: Reading) -> Graph:
     layout, field, symmetry = _banner(source)
     size_line, (n, width, *promised) = _size_line(source, layout)
-    check_shape(source.name, options, n, width, source.line_at(size_line.start))
+    check_shape(source.name, reading, n, width, source.line_at(size_line.start))
     if n != width and symmetry != "general":
         raise source.error(
             f"a {symmetry} matrix must be square, and this is {n} by {width}", size_line.start
         )
     values, directed = _VALUE_COLUMNS[field], symmetry == "general"
     if values:
-        options.left_out.append("the matrix's values")
+        reading.left_out.append("the matrix's values")
     if layout == "array":
         # Values go down each column: all of it, or from the diagonal, or from just below it.
         tops = (
@@ -98,7 +98,7 @@ def read(source: Source, options: ReadOptions) -> Graph:
         )
         columns = np.searchsorted(ends, entries, side="right")
         rows = n - (ends[columns] - entries)
-        return from_entries(options, rows + 1, columns + 1, (n, width), 1, directed)
+        return from_entries(reading, rows + 1, columns + 1, (n, width), 1, directed)
     bounds = {"lowest": 1, "highest_source": n, "highest_target": width}
     row_layout = RowLayout(
         min_width=2 + values, max_width=max(3, 2 + values), values=values, **bounds
@@ -106,5 +106,5 @@ def read(source: Source, options: ReadOptions) -> Graph:
     rows, columns, is_zero = scan_rows(source, row_layout, size_line.end)
     check_row_count(source, size_line, promised[0], rows.size, "entries")
     if values:
-        rows, columns = without_zeros(source.name, options, is_zero, rows, columns)
-    return from_entries(options, rows, columns, (n, width), 1, directed)
+        rows, columns = without_zeros(source.name, reading, is_zero, rows, columns)
+    return from_entries(reading, rows, columns, (n, width), 1, directed)

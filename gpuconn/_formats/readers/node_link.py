@@ -1,12 +1,12 @@
 """Node-link JSON, as NetworkX, D3, graphology and Cytoscape write it."""
 
 import json
-from dataclasses import replace
 
 from ..._api.graph import Graph
+from ..._messages import Note
 from ..._sources.source import Source
 from ..._tables.documents import Json
-from ..._tables.options import ReadOptions
+from ..._tables.options import Reading
 from .building import from_lists
 
 _END_KEYS = (("source", "target"), ("from", "to"))
@@ -73,7 +73,7 @@ def _ends(source: Source, number: int, edge: Json) -> list[Json]:
     raise source.error(f"edge {number} has no source and target")
 
 
-def read(source: Source, document: dict[str, Json], options: ReadOptions) -> Graph:
+def read(source: Source, document: dict[str, Json], reading: Reading) -> Graph:
     listed, records = _nodes_and_edges(document)
     pairs = [_ends(source, number, edge) for number, edge in enumerate(records, 1)]
     nodes = [node if isinstance(node, dict) else {"id": node} for node in listed]
@@ -83,21 +83,27 @@ def read(source: Source, document: dict[str, Json], options: ReadOptions) -> Gra
     if not set(map(_spelled, ends)).issubset(vertices) or not keys:
         if all(type(end) is int and 0 <= end < len(nodes) for end in ends):
             vertices = list(map(str, range(len(nodes))))
-            options.note(f"{source.name}: the ends of its edges are taken as positions in 'nodes'")
+            reading.note(
+                Note(source.name, "the ends of its edges are taken as positions in 'nodes'")
+            )
         elif not keys:
             raise source.error("some of its nodes have no id")
     is_directed, is_multigraph = _stated(document)
     if is_directed is None:
         is_directed = True
-        if options.directed and not options.ignores_direction:
-            options.note(
-                f"{source.name}: its edges are taken as directed; --undirected changes that"
+        if reading.options.directed and not reading.ignores_direction:
+            reading.note(
+                Note(
+                    source.name,
+                    "its edges are taken as directed",
+                    remedy="{directed=False} changes that",
+                )
             )
     if any(len(edge) > 2 for edge in records):
-        options.left_out.append("the attributes")
-    options = replace(options, multigraph=options.multigraph or is_multigraph)
+        reading.left_out.append("the attributes")
+    reading = reading.with_options(multigraph=reading.options.multigraph or is_multigraph)
     edges = [
         (_spelled(tail), _spelled(head), is_directed and edge.get("undirected") is not True)
         for (tail, head), edge in zip(pairs, records, strict=True)
     ]
-    return from_lists(source.name, options, vertices, edges, is_directed, labels)
+    return from_lists(source.name, reading, vertices, edges, is_directed, labels)

@@ -10,7 +10,7 @@ from ..._sources.archives import zip_members
 from ..._sources.memory import check_memory
 from ..._sources.npy import NPY_MARK, array_of
 from ..._sources.source import Source
-from ..._tables.options import ReadOptions
+from ..._tables.options import Reading
 from . import binary_csr
 from .building import check_shape, from_entries, from_offsets, note_zeros, without_zeros
 
@@ -53,14 +53,14 @@ def _checked_entries(rows: Array, columns: Array, shape: list[int]) -> tuple[Arr
     return found[0], found[1]
 
 
-def _matrix_graph(name: str, arrays: dict[str, Array], options: ReadOptions) -> Graph:
+def _matrix_graph(name: str, arrays: dict[str, Array], reading: Reading) -> Graph:
     layout, shape = arrays["format"].item(), arrays["shape"].tolist()
     layout = layout.decode("ascii") if isinstance(layout, bytes) else layout
     if len(shape) != 2:
         side_of(shape)
-    check_shape(name, options, *shape)
+    check_shape(name, reading, *shape)
     if layout in ("bsr", "dia"):
-        graph = from_entries(options, *_blocked_entries(layout, shape, arrays), shape)
+        graph = from_entries(reading, *_blocked_entries(layout, shape, arrays), shape)
         graph._drop_list()
         return graph
     if layout not in ("coo", "csr", "csc"):
@@ -74,46 +74,46 @@ def _matrix_graph(name: str, arrays: dict[str, Array], options: ReadOptions) -> 
             raise ValueError(f"indptr has {ends[0].size} offsets, and {n} rows need {n + 1}")
     is_zero = arrays["data"] == 0
     if (arrays["data"] != 1).any():
-        options.left_out.append("the matrix's values")
+        reading.left_out.append("the matrix's values")
     if is_zero.shape != ends[1].shape:
         raise ValueError(f"it has {is_zero.size} values for {ends[1].size} entries")
     if layout != "coo":
         # Empty rows make it square, so that its offsets are checked as any graph's are.
         offsets = np.pad(ends[0], (0, max(shape) - n), "edge") if n < max(shape) else ends[0]
-        graph = from_offsets(options, offsets, ends[1])
-        if not options.drop_zeros and not options.bipartite:
+        graph = from_offsets(reading, offsets, ends[1])
+        if not reading.options.drop_zeros and not reading.options.bipartite:
             graph._edges.is_transposed = layout == "csc"
-            note_zeros(name, options, int(np.count_nonzero(is_zero)))
+            note_zeros(name, reading, int(np.count_nonzero(is_zero)))
             return graph
         ends = (np.repeat(np.arange(n), np.diff(ends[0].astype(np.int64))), ends[1])
     rows, columns = ends[::-1] if layout == "csc" else ends
-    if options.bipartite:
+    if reading.options.bipartite:
         rows, columns = _checked_entries(rows, columns, shape)
-    return from_entries(options, *without_zeros(name, options, is_zero, rows, columns), shape)
+    return from_entries(reading, *without_zeros(name, reading, is_zero, rows, columns), shape)
 
 
-def read_npz(source: Source, options: ReadOptions) -> Graph:
+def read_npz(source: Source, reading: Reading) -> Graph:
     arrays = _members(source)
     try:
-        return _matrix_graph(source.name, arrays, options)
+        return _matrix_graph(source.name, arrays, reading)
     except KeyError as error:
         cause = f"it has no array {error}, so it is not what scipy.sparse.save_npz writes"
         raise source.error(cause) from error
 
 
-def read_dense(source: Source, array: Array, options: ReadOptions) -> Graph:
+def read_dense(source: Source, array: Array, reading: Reading) -> Graph:
     if array.ndim != 2 or array.dtype.kind not in "biufc":
         raise source.error(f"an array of {array.dtype} in the shape {array.shape} is no matrix")
-    check_shape(source.name, options, *array.shape)
-    options.left_out.append("the matrix's values")
+    check_shape(source.name, reading, *array.shape)
+    reading.left_out.append("the matrix's values")
     rows, columns = np.nonzero(array)
-    return from_entries(options, rows, columns, array.shape)
+    return from_entries(reading, rows, columns, array.shape)
 
 
-def read_pair(offsets: Source, targets: Source, options: ReadOptions) -> Graph:
+def read_pair(offsets: Source, targets: Source, reading: Reading) -> Graph:
     ids = array_of(targets) if targets.starts_with(NPY_MARK) else None
     if not offsets.starts_with(NPY_MARK):
-        return from_offsets(options, *binary_csr.bare_arrays(offsets, targets, ids))
+        return from_offsets(reading, *binary_csr.bare_arrays(offsets, targets, ids))
     if ids is None:
         raise targets.error(f"expected a .npy file, like {offsets.name}")
-    return from_offsets(options, array_of(offsets), ids)
+    return from_offsets(reading, array_of(offsets), ids)

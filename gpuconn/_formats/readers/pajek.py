@@ -9,11 +9,11 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from ..._api.graph import Graph
-from ..._messages import InputError, quote_for_message
+from ..._messages import InputError, Note, quote_for_message
 from ..._sources.encoding import as_utf8
 from ..._sources.memory import check_memory
 from ..._sources.source import Source
-from ..._tables.options import ReadOptions
+from ..._tables.options import Reading
 from .building import from_lists
 
 _HEADING = re.compile(r"\*([a-z]*)(.*)", re.IGNORECASE)
@@ -120,7 +120,7 @@ class _Network:
         self.has_weights = True
 
 
-def _first_network(source: Source, options: ReadOptions) -> _Network:
+def _first_network(source: Source, reading: Reading) -> _Network:
     network, owner = None, "network"  # The object that the next *Vertices belongs to.
     for section in _sections(source):
         if section.title in (*_OTHER_OBJECTS, "network"):
@@ -128,9 +128,12 @@ def _first_network(source: Source, options: ReadOptions) -> _Network:
         elif section.title == "vertices" and owner != "network":
             owner = "network"
         elif section.title == "vertices" and network is not None:
-            options.note(
-                f"{source.name}, line {section.line}: only the first network of a project is "
-                "read, and not what follows here"
+            reading.note(
+                Note(
+                    source.name,
+                    "only the first network of a project is read, and not what follows here",
+                    line=section.line,
+                )
             )
             break
         elif section.title == "vertices":
@@ -147,9 +150,9 @@ def _first_network(source: Source, options: ReadOptions) -> _Network:
     return network
 
 
-def read(source: Source, options: ReadOptions) -> Graph:
-    network = _first_network(as_utf8(source, options.note), options)
+def read(source: Source, reading: Reading) -> Graph:
+    network = _first_network(as_utf8(source, reading.note), reading)
     if network.has_weights:
-        options.left_out.append("the weights")
+        reading.left_out.append("the weights")
     vertices = range(1, network.n + 1)
-    return from_lists(source.name, options, vertices, network.edges, False, network.labels)
+    return from_lists(source.name, reading, vertices, network.edges, False, network.labels)

@@ -4,7 +4,7 @@ from ..._api.graph import Graph
 from ..._messages import InputError, import_extra
 from ..._sources.encoding import is_plain_utf8
 from ..._sources.source import Source
-from ..._tables.options import ReadOptions
+from ..._tables.options import Reading
 from .building import from_lists
 
 _PIECE_BYTES = 1 << 20
@@ -69,7 +69,7 @@ def _check_doctype(
         raise ValueError("its DOCTYPE declares entities or defaults, which are never expanded")
 
 
-def read(source: Source, options: ReadOptions) -> Graph:
+def read(source: Source, reading: Reading) -> Graph:
     xml, found = import_extra(source.name, "defusedxml.ElementTree", "formats"), _Collector()
     parser = xml.XMLParser(target=found, encoding="utf-8" if is_plain_utf8(source) else None)
     expat = parser.parser
@@ -86,5 +86,5 @@ def read(source: Source, options: ReadOptions) -> Graph:
     if found.is_directed is None:
         raise source.error("it has no <graph> of GraphML or GEXF")
     if found.has_attributes:
-        options.left_out.append("the attributes")
-    return from_lists(source.name, options, found.vertices, found.edges, found.is_directed)
+        reading.left_out.append("the attributes")
+    return from_lists(source.name, reading, found.vertices, found.edges, found.is_directed)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..._api.graph import Graph
 from ..._devices import CPU, MAX_VERTICES, Array, Csr, Run
+from ..._messages import Note
 from ..._primitives import csr, pairs
 from ..._sources.output import suffix_of, whole_file
 from .table import TABLE_SUFFIXES, Output, write_rows, write_table
@@ -75,7 +76,14 @@ def _write_edge_list(output: Output, graph: Graph, ends: tuple[Array, Array]) ->
     touched = np.zeros(graph.num_vertices, bool)
     touched[ends[0]] = touched[ends[1]] = True
     if lost := touched.size - np.count_nonzero(touched):
-        note(f"{path}: an edge list leaves out the {lost} vertices without edges; .npz keeps them")
+        note(
+            Note(
+                path,
+                "an edge list leaves out the {} vertices without edges",
+                lost,
+                remedy=".npz keeps them",
+            )
+        )
     write_table(output, {"source": graph.names_of(ends[0]), "target": graph.names_of(ends[1])})
 
 
@@ -84,7 +92,13 @@ def write_graph(output: Output, graph: Graph) -> None:
     graph, suffix, n = graph.to("cpu"), suffix_of(path), graph.num_vertices
     is_triangle = suffix == ".mtx" and not graph.directed
     if graph.multigraph and not graph.directed and not is_triangle:
-        note(f"{path}: each edge is written once; read it with --undirected --multigraph")
+        note(
+            Note(
+                path,
+                "each edge is written once",
+                remedy="read it with {directed=False} {multigraph=True}",
+            )
+        )
     with Run(CPU) as run:
         if suffix in _CSR_WRITERS and graph.directed:
             edges = graph._edges.out_edges(run)
@@ -96,8 +110,12 @@ def write_graph(output: Output, graph: Graph) -> None:
     base = int(suffix == ".mtx")
     if graph.names is not None and not np.array_equal(graph.names, np.arange(base, n + base)):
         note(
-            f"{path}: vertices are renumbered from {base}, in the order of their ids; "
-            ".parquet keeps ids"
+            Note(
+                path,
+                "vertices are renumbered from {}, in the order of their ids",
+                base,
+                remedy=".parquet keeps ids",
+            )
         )
     with whole_file(path) as file:
         if suffix != ".mtx":

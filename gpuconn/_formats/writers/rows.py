@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 import numpy as np
 
 from ..._devices import CPU, Array, Run
@@ -10,7 +12,8 @@ from ..._ids.cells import Origin
 from ..._ids.names import NamedEdges
 from ..._ids.spelling import parse_integers
 from ..._lazy import pa, pc
-from ..._messages import InputError, ignore_note
+from ..._messages import InputError, Phrase, ignore_note
+from ..._sources.changes import Watch
 from ..._sources.output import suffix_of
 from ..._tables.ends import Ends
 from ..._tables.table import Scan
@@ -53,12 +56,14 @@ def _headings(ends: Ends) -> list[str]:
             else {}
         )
         return [named.get(i, f"column_{i + 1}") for i in range(table.width)]
-    if repeated := [name for name in table.names if name and table.names.count(name) > 1]:
+    if repeated := [name for name, count in Counter(table.names).items() if name and count > 1]:
         raise InputError(table.name, f"more than one column is named {repeated[0]!r}; rename one")
     return [name or (f"column_{i + 1}" if i else "") for i, name in enumerate(table.names)]
 
 
-def write_whole_rows(output: Output, ends: Ends, edges: NamedEdges, vertices: Array = None) -> None:
+def write_whole_rows(
+    output: Output, ends: Ends, edges: NamedEdges, vertices: Array, watch: Watch
+) -> None:
     """All of them, or those whose two ends are among these vertices. The table gave `edges`."""
     table = ends.source.table
     batches = list(table.batches(Scan(range(table.width), ends.columns, is_kept=True)))
@@ -66,11 +71,12 @@ def write_whole_rows(output: Output, ends: Ends, edges: NamedEdges, vertices: Ar
         _joined([as_arrow(batch[i].values) for batch in batches], arrow_type(table.type_of(i)))
         for i in range(table.width)
     ]
+    watch.check()
     with Run(CPU) as run:
         *positions, names = edges.number(run, ignore_note)
     if any(len(column) != len(positions[0]) for column in columns):
         raise InputError(
-            table.name, "it has changed, or some rows may be comments; give --comments"
+            table.name, Phrase("it has changed, or some rows may be comments; give {comments=True}")
         )
     if table.origin == Origin.TEXT and suffix_of(output.path) in (".parquet", ".npy"):
         ids = dict(zip(ends.columns, positions, strict=True)) if ends.fields is None else {}

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._ids.arrow import Values, arrow_table, as_written, text_array
 from ..._lazy import pa, pc
-from ..._messages import Note, quote_for_message
+from ..._messages import Note, Notify, quote_for_message
 from ..._sources.output import suffix_of, whole_file
 from ..._tables import formula_guard
 
@@ -18,12 +18,15 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".parquet", ".npy")
 Columns: TypeAlias = "dict[str, Values]"
 
 _ROWS_PER_BATCH = 1 << 20
-_NEEDS_QUOTES = r'[",;|\t\r\n]|^[#%\s]|\s$'
+_BLANK = r"[\t-\r\x1c-\x1f\x85\p{Z}\x{feff}]"  # What a reader trims from a bare cell.
+_NEEDS_QUOTES = rf'[",;|\t\r\n]|^[#%]|^{_BLANK}|{_BLANK}$'
+_MAX_NPY_PADDING = 10  # Times the text's own length,
+_MIN_NOTED_NPY_BYTES = 1 << 22  # in a column that takes this much.
 
 
 class Output(NamedTuple):
     path: str
-    note: Note
+    note: Notify
     guards_formulas: bool = True
 
 
@@ -38,19 +41,23 @@ def write_rows(
 ) -> None:
     import pyarrow.csv
 
-    table, quoting = arrow_table(columns), "none"
-    for i, column in enumerate(map(as_written, table.columns)):
+    written, quoting = [], "none"
+    for column in map(as_written, arrow_table(columns).columns):
         if column.type == pa.large_string():
             if pc.any(pc.match_substring_regex(column, _NEEDS_QUOTES)).as_py():
                 quoting = "needed"
             column, changed = (column, None) if guard is None else formula_guard.guard(column)
             if guard is not None and changed is not None:
                 guard.note(
-                    f"{guard.path}: text like {quote_for_message(changed)} gets an apostrophe in "
-                    "front, so that no spreadsheet runs it; for a join, --no-formula-guard writes "
-                    "it unchanged"
+                    Note(
+                        guard.path,
+                        "text like {} gets an apostrophe in front, so that no spreadsheet runs it",
+                        quote_for_message(changed),
+                        remedy="for a join, {formula_guard=False} writes it unchanged",
+                    )
                 )
-        table = table.set_column(i, table.column_names[i], column)
+        written.append(column)
+    table = pa.table(written, list(columns))
     options = pyarrow.csv.WriteOptions(
         include_header=False, delimiter=delimiter, quoting_style=quoting
     )
@@ -61,7 +68,20 @@ def write_rows(
         file.write(text.getbuffer())
 
 
-def _write_npy(file: BinaryIO, columns: Columns) -> None:
+def _note_padding(output: Output, name: str, values: pa.ChunkedArray) -> None:
+    """NumPy gives every cell of text four bytes for each character of the longest."""
+    if values.type != pa.large_string() or not values.nbytes:
+        return
+    size = 4 * len(values) * (pc.max(pc.utf8_length(values)).as_py() or 0)
+    if size > max(_MIN_NOTED_NPY_BYTES, 4 * _MAX_NPY_PADDING * values.nbytes):
+        kind = "each cell of {} is padded to the longest, so that column takes {:,} MB"
+        remedy = ".parquet and .csv have no padding"
+        output.note(Note(output.path, kind, name, size // 10**6, remedy=remedy))
+
+
+def _write_npy(file: BinaryIO, columns: Columns, output: Output) -> None:
+    for name, values in columns.items():
+        _note_padding(output, name, as_written(values))
     arrays = (np.asarray(as_written(values)) for values in columns.values())
     plain = [values.astype(str) if values.dtype == object else values for values in arrays]
     layout = [(name, values.dtype) for name, values in zip(columns, plain, strict=True)]
@@ -70,7 +90,7 @@ def _write_npy(file: BinaryIO, columns: Columns) -> None:
 
 def _write_text(file: BinaryIO, columns: Columns, output: Output) -> None:
     """A `.txt` file is for programs, which take its first line as a comment."""
-    suffix, notes = suffix_of(output.path), list[str]()
+    suffix, notes = suffix_of(output.path), list[Note]()
     delimiter, is_plain = "," if suffix == ".csv" else "\t", suffix == ".txt"
     guard = output._replace(note=notes.append) if output.guards_formulas and not is_plain else None
     file.write(b"# " * is_plain)
@@ -84,7 +104,7 @@ def write_table(output: Output, columns: Columns) -> None:
     suffix = suffix_of(output.path)
     with whole_file(output.path) as file:
         if suffix == ".npy":
-            _write_npy(file, _flattened(columns))
+            _write_npy(file, _flattened(columns), output)
         elif suffix == ".parquet":
             import pyarrow.parquet
 

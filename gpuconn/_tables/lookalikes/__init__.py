@@ -1,7 +1,8 @@
 """Tells a table of edges from the formats that have no mark, and look like one."""
 
+from ..._messages import Note, Phrase
 from ..._sources.local import companion
-from ..options import ReadOptions
+from ..options import Reading
 from ..text.blocks import Text, start_of_text, whole_text
 from .matrices import DESCRIPTIONS, guess_layout
 from .metis import is_metis
@@ -14,17 +15,17 @@ def _is_irregular_sif(text: Text) -> bool:
     return any(len(line.split(delimiter)) != 3 for line in data.splitlines() if line.strip())
 
 
-def guess_format(text: Text, options: ReadOptions) -> str:
+def guess_format(text: Text, reading: Reading) -> str:
     source = start_of_text(text)
     if source.suffix == ".e" and companion(source.name, ".v") is not None:
         return "graphalytics"
-    if is_metis(text, options.note):
+    if is_metis(text, reading.note):
         return "metis"
     if source.suffix == ".adjlist":
         return "adjlist"
     if source.suffix == ".sif" and _is_irregular_sif(text):
         return "sif"
-    if kind := guess_layout(text, options):
-        hint = "--format edgelist takes each row as an edge"
-        options.note(f"{source.name}: read as {DESCRIPTIONS[kind]}; {hint}")
+    if kind := guess_layout(text, reading):
+        hint = Phrase("{format='edgelist'} takes each row as an edge")
+        reading.note(Note(source.name, "read as {}", DESCRIPTIONS[kind], remedy=hint))
     return kind or "edgelist"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._devices import Array
-from ..._messages import InputError, Note
+from ..._messages import InputError, Note, Notify, Phrase, joined
 from ..._sources.lines import Line, content_lines, counts_in
 from ..._sources.memory import check_vertex_count
 from ..._sources.source import SAMPLE_BYTES, Source
@@ -96,7 +96,7 @@ def metis_entries(source: Source, header: MetisHeader) -> tuple[Array, Array]:
     return sources, fields_in_range(source, fields, places, 1, n)
 
 
-def is_metis(text: Text, note: Note) -> bool:
+def is_metis(text: Text, note: Notify) -> bool:
     """METIS has no mark. Its rows are ragged, or else everything about it must add up."""
     header = metis_header(source := start_of_text(text))
     if header is None:
@@ -112,9 +112,16 @@ def is_metis(text: Text, note: Note) -> bool:
     if lines < header.n and _begins_like_regular_metis(source, header):
         cause = f"it seems to be METIS, with {lines:,} of its {header.n:,} vertex lines"
         if source.suffix == ".graph":
-            cause += "; is it truncated? --format edgelist reads it as a list of edges"
-            raise source.error(cause, header.line.start)
-        note(f"{source.name}: read as a list of edges, but {cause}; see --format")
+            hint = Phrase("is it truncated? {format='edgelist'} reads it as a list of edges")
+            raise source.error(joined("; ", [cause, hint]), header.line.start)
+        note(
+            Note(
+                source.name,
+                "read as a list of edges, but {}",
+                cause,
+                remedy="see {format=}",
+            )
+        )
     if not 0 < header.n <= lines + 1 <= 2 * header.n + 100:
         return False
     try:
@@ -122,7 +129,13 @@ def is_metis(text: Text, note: Note) -> bool:
     except InputError:
         return False
     if adds_up and len(widths) == 1 and source.suffix != ".graph":
-        note(f"{source.name}: read as METIS; --format edgelist reads it as a list of edges")
+        note(
+            Note(
+                source.name,
+                "read as METIS",
+                remedy="{format='edgelist'} reads it as a list of edges",
+            )
+        )
     return adds_up
 
 

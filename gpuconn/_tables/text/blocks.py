@@ -6,17 +6,17 @@ from typing import TypeAlias
 from ..._sources.background import read_ahead
 from ..._sources.encoding import as_text, as_utf8, text_blocks
 from ..._sources.source import Source, Stream
-from ..options import ReadOptions
+from ..options import Reading
 
 
 class StreamedText:
-    def __init__(self, stream: Stream, options: ReadOptions) -> None:
-        self._stream, self._options, self.meter = stream, options, stream.meter
+    def __init__(self, stream: Stream, reading: Reading) -> None:
+        self._stream, self._reading, self.meter = stream, reading, stream.meter
         self._unread: Iterator[Source] | None = self._open()
         self.start = next(self._unread)
 
     def _open(self) -> Iterator[Source]:
-        return text_blocks(self._stream, self._options.encoding, self._options.note)
+        return text_blocks(self._stream, self._reading.options.encoding, self._reading.note)
 
     def blocks(self) -> Iterator[Source]:
         """From the first. The stream is opened again only if an earlier reading got past that."""
@@ -28,16 +28,18 @@ class StreamedText:
             yield from read_ahead(second, rest)
 
     def whole(self) -> Source:
-        return as_utf8(as_text(self._stream.whole(), self._options.encoding), self._options.note)
+        return as_utf8(
+            as_text(self._stream.whole(), self._reading.options.encoding), self._reading.note
+        )
 
 
 Text: TypeAlias = Source | StreamedText
 
 
-def open_text(content: Source | Stream, options: ReadOptions) -> Text:
+def open_text(content: Source | Stream, reading: Reading) -> Text:
     if isinstance(content, Stream):
-        return StreamedText(content, options)
-    return as_text(content, options.encoding)
+        return StreamedText(content, reading)
+    return as_text(content, reading.options.encoding)
 
 
 def start_of_text(text: Text) -> Source:

@@ -3,9 +3,10 @@
 import re
 
 from ..._ids.spelling import is_number
+from ..._messages import Note
 from ..._sources.source import Source
 from ..column_names import ends_with_id, holds_names, id_columns
-from ..options import ReadOptions
+from ..options import Reading
 from .header import is_header_like
 from .sample import MAX_TITLE_LINES, Sample, common_width, is_sure_header
 from .tokenizer import BLANKS, Comments, Dialect, Row
@@ -25,11 +26,12 @@ def _delimiter_code(source: Source, word: str) -> int:
     return BLANKS if delimiter == " " else ord(delimiter)
 
 
-def _best_delimiter(sample: Sample, plain: Dialect, options: ReadOptions) -> int:
+def _best_delimiter(sample: Sample, plain: Dialect, reading: Reading) -> int:
     lines = [
         _QUOTED_CELL.sub("", line.text) if plain.has_quotes else line.text for line in sample.lines
     ]
-    present = [code for code in _PUNCTUATION if any(chr(code) in line for line in lines)]
+    allowed = (code for code in _PUNCTUATION if chr(code) != reading.options.list_separator)
+    present = [code for code in allowed if any(chr(code) in line for line in lines)]
     rows = {
         code: sample.rows(plain._replace(delimiter=code), bool(present))
         for code in (*present, BLANKS)
@@ -40,7 +42,7 @@ def _best_delimiter(sample: Sample, plain: Dialect, options: ReadOptions) -> int
             return code
     # Blanks turn up in names and titles, so they win only where punctuation is the exception.
     best = max(present, key=fits.__getitem__, default=BLANKS)
-    if present and rows[best] and is_header_like(top := rows[best][0].cells, options):
+    if present and rows[best] and is_header_like(top := rows[best][0].cells, reading):
         short = sum(1 < len(row.cells) <= len(top) for row in rows[best])
         fits[best] = max(fits[best], short)  # Under a header, a row may lack its last cells.
     is_tabbed_unevenly = best == _TAB and fits[best] < fits[BLANKS] == len(rows[BLANKS])
@@ -53,26 +55,31 @@ def _best_delimiter(sample: Sample, plain: Dialect, options: ReadOptions) -> int
     if fits[BLANKS] >= fits[best] and best != _TAB and are_numbers:
         return BLANKS  # The punctuation is in a later column, as a decimal comma may be.
     if rivals := [code for code in present if code != best and fits[code] == fits[best]]:
-        options.note(
-            f"{sample.source.name}: cells are split at {chr(best)!r}, not {chr(rivals[0])!r}; "
-            "--delimiter changes that"
+        reading.note(
+            Note(
+                sample.source.name,
+                "cells are split at {!r}, not {!r}",
+                chr(best),
+                chr(rivals[0]),
+                remedy="{delimiter=} changes that",
+            )
         )
     return best
 
 
-def _is_one_column(sample: Sample, dialect: Dialect, options: ReadOptions) -> bool:
+def _is_one_column(sample: Sample, dialect: Dialect, reading: Reading) -> bool:
     """Of records, whose one column may hold what would otherwise be a delimiter."""
     rows = sample.rows(dialect)
     if not rows or len(rows[0].cells) > 1:
         is_even = len({len(row.cells) for row in rows}) == 1
         has_numbers = 2 * sum(any(map(is_number, row.cells[:-1])) for row in rows) > len(rows)
         return dialect.delimiter == BLANKS and not (is_even or has_numbers)
-    top, asked = rows[0].cells, options.asked_names
+    top, asked = rows[0].cells, reading.asked_names
     if id_columns(top) or (asked and holds_names(top, asked)):
         return True
     # What stands alone above a header is a title.
     if any(
-        len(row.cells) > 1 and is_header_like(row.cells, options) for row in rows[:MAX_TITLE_LINES]
+        len(row.cells) > 1 and is_header_like(row.cells, reading) for row in rows[:MAX_TITLE_LINES]
     ):
         return False
     is_whole = sum(len(row.cells) == 1 for row in rows) > 1 and dialect.delimiter != BLANKS
@@ -83,21 +90,22 @@ def _is_one_column(sample: Sample, dialect: Dialect, options: ReadOptions) -> bo
     )
 
 
-def detect_delimiter(sample: Sample, options: ReadOptions) -> Dialect:
-    plain = Dialect(BLANKS, sample.comment_rule, options.quotes is not False)
-    given, source = options.delimiter or sample.declared_delimiter, sample.source
+def detect_delimiter(sample: Sample, reading: Reading) -> Dialect:
+    plain = Dialect(BLANKS, sample.comment_rule, reading.options.quotes is not False)
+    plain = plain._replace(keeps_quoted_blanks=reading.is_own_result)
+    given, source = reading.options.delimiter or sample.declared_delimiter, sample.source
     found = [_TUPLES.match(line.text) for line in sample.lines[len(sample.lines) > 1 :]]
     if found and all(found) and found[0] is not None:  # Coordinates, as NetworkX writes them.
         code = _delimiter_code(source, given or found[0][1] or found[0][2] or " ")
         return plain._replace(delimiter=code, has_brackets=True)
-    if given is not None or options.delimiter is not None:
+    if given is not None or reading.options.delimiter is not None:
         return plain._replace(delimiter=_delimiter_code(source, given or ""))
-    dialect = plain._replace(delimiter=_best_delimiter(sample, plain, options))
-    is_unsplit = options.holds_records and _is_one_column(sample, dialect, options)
+    dialect = plain._replace(delimiter=_best_delimiter(sample, plain, reading))
+    is_unsplit = reading.holds_records and _is_one_column(sample, dialect, reading)
     return plain._replace(delimiter=_UNSPLIT) if is_unsplit else dialect
 
 
-def detect_quotes(sample: Sample, dialect: Dialect, options: ReadOptions) -> Dialect:
+def detect_quotes(sample: Sample, dialect: Dialect, reading: Reading) -> Dialect:
     source, rows = sample.source, sample.rows(dialect)
     if dialect.has_quotes and (escaped := [line for line in sample.lines if '\\"' in line.text]):
         other = sample.rows(with_escapes := dialect._replace(has_escapes=True))
@@ -107,31 +115,40 @@ def detect_quotes(sample: Sample, dialect: Dialect, options: ReadOptions) -> Dia
         if fits[1] >= fits[0] and not any(
             '""' in line.text.replace('\\"', "").replace(',""', "") for line in escaped
         ):
-            options.note(
-                f"{source.name}, line {source.line_at(escaped[0].start)}: a backslash is taken to "
-                "escape the quote after it"
+            reading.note(
+                Note(
+                    source.name,
+                    "a backslash is taken to escape the quote after it",
+                    line=source.line_at(escaped[0].start),
+                )
             )
             dialect, rows = with_escapes, other
     stray = next((row for row in rows if row.has_stray_quote), None)
-    if stray and dialect.delimiter == _TAB and options.quotes is None:
-        options.note(
-            f"{source.name}, line {source.line_at(stray.start)}: text follows a closing quote, so "
-            "quotes are taken as part of the names; --quotes changes that"
+    if stray and dialect.delimiter == _TAB and reading.options.quotes is None:
+        reading.note(
+            Note(
+                source.name,
+                "text follows a closing quote, so quotes are taken as part of the names",
+                remedy="{quotes=True} changes that",
+                line=source.line_at(stray.start),
+            )
         )
         return dialect._replace(has_quotes=False)
     return dialect
 
 
 def detect_comments(
-    sample: Sample, dialect: Dialect, options: ReadOptions
+    sample: Sample, dialect: Dialect, reading: Reading
 ) -> tuple[Dialect, list[Row]]:
     """Whether a line that begins with # or % may be a row; and the sample's rows."""
     rows = sample.rows(dialect)
     if sample.comment_rule == Comments.IF_RAGGED:
-        rows = [row for row in rows if len(row.cells) > 1 or options.holds_records]
+        rows = [row for row in rows if len(row.cells) > 1 or reading.holds_records]
         are_tags = any(cell[:1] in "#%" for row in rows for cell in row.cells[1:2])
         return dialect, rows if are_tags or dialect.delimiter != BLANKS else []
     are_tags = any(cell.startswith(("#", "%")) for row in rows for cell in row.cells[1:2])
-    if options.comments is None and (dialect.delimiter != BLANKS or are_tags):
-        return dialect._replace(comments=Comments.IF_RAGGED), rows
-    return dialect, rows
+    if reading.options.comments is not None or (dialect.delimiter == BLANKS and not are_tags):
+        return dialect, rows
+    are_numbers = bool(rows) and all(is_number(row.cells[0]) for row in rows[1:] or rows)
+    rule = Comments.AMONG_NUMBERS if are_numbers and not are_tags else Comments.IF_RAGGED
+    return dialect._replace(comments=rule), rows

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..._ids.spelling import is_number
-from ..._messages import quote_for_message
+from ..._messages import Note, Phrase, quote_for_message
 from ..._sources.source import Source
 from ..column_names import ends_with_id, holds_names, id_columns, likely_ends
-from ..options import ReadOptions
+from ..options import Reading
 from .sample import MAX_TITLE_LINES, Sample, common_width, is_sure_header
 from .tokenizer import BLANKS, Dialect, Row, ragged_row, ragged_rows
 
@@ -30,22 +30,22 @@ def _text_of(source: Source, row: Row) -> str:
     )
 
 
-def is_header_like(cells: Sequence[str], options: ReadOptions) -> bool:
+def is_header_like(cells: Sequence[str], reading: Reading) -> bool:
     """Whether a row has the names that were asked for, or else names like those of ids."""
-    if asked := options.asked_names:
+    if asked := reading.asked_names:
         return holds_names(cells, asked)
     names_ids = bool(cells) and (cells[0].casefold() == "name" or ends_with_id(cells[0]))
     return bool(names_ids or id_columns(cells) or likely_ends(cells))
 
 
 def _with_row_names(
-    source: Source, rows: list[Row], dialect: Dialect, options: ReadOptions
+    source: Source, rows: list[Row], dialect: Dialect, reading: Reading
 ) -> list[Row]:
     """R's write.table gives the column of row names no heading."""
     first, below = rows[0], rows[1:]
     names = [row.cells[0] for row in below]
     if (
-        options.header is False
+        reading.options.header is False
         or len(first.cells) < 2
         or {len(row.cells) for row in below} != {len(first.cells) + 1}
         or any(map(is_number, first.cells))
@@ -57,16 +57,19 @@ def _with_row_names(
     if not is_named or not (is_heading or dialect.delimiter != BLANKS):
         return rows
     if not (first.starts_quoted and below[0].starts_quoted):
-        options.note(
-            f"{source.name}: its header is one cell short, so column 1 is taken as row names; "
-            "--source and --target choose columns by number"
+        reading.note(
+            Note(
+                source.name,
+                "its header is one cell short, so column 1 is taken as row names",
+                remedy="{source=} and {target=} choose columns by number",
+            )
         )
     return [first._replace(cells=["", *first.cells]), *below]
 
 
-def _named_header(rows: list[Row], dialect: Dialect, options: ReadOptions) -> int | None:
+def _named_header(rows: list[Row], dialect: Dialect, reading: Reading) -> int | None:
     """The row whose names show that it is the header, if one near the top does."""
-    top, asked = rows[:MAX_TITLE_LINES], options.asked_names
+    top, asked = rows[:MAX_TITLE_LINES], reading.asked_names
     if asked and (found := [i for i, row in enumerate(top) if holds_names(row.cells, asked)]):
         return found[0]
     is_widest = len(rows[0].cells) >= max(len(row.cells) for row in rows)
@@ -74,7 +77,7 @@ def _named_header(rows: list[Row], dialect: Dialect, options: ReadOptions) -> in
         is_widest
         and all(rows[0].cells)
         and dialect.delimiter != BLANKS
-        and is_header_like(rows[0].cells, options)
+        and is_header_like(rows[0].cells, reading)
     ):
         return 0
     sure = next((i for i, row in enumerate(top) if is_sure_header(row)), None)
@@ -82,15 +85,13 @@ def _named_header(rows: list[Row], dialect: Dialect, options: ReadOptions) -> in
     return None if has_data_above else sure
 
 
-def skip_titles(
-    source: Source, rows: list[Row], dialect: Dialect, options: ReadOptions
-) -> list[Row]:
+def skip_titles(source: Source, rows: list[Row], dialect: Dialect, reading: Reading) -> list[Row]:
     """Drops the text above the table. A row of numbers is never a title."""
-    if not rows or (options.holds_records and all(len(row.cells) == 1 for row in rows)):
+    if not rows or (reading.holds_records and all(len(row.cells) == 1 for row in rows)):
         return rows
-    rows = _with_row_names(source, rows, dialect, options)
+    rows = _with_row_names(source, rows, dialect, reading)
     width, _ = common_width(rows)
-    if (first := _named_header(rows, dialect, options)) is None:
+    if (first := _named_header(rows, dialect, reading)) is None:
         for first, row in enumerate(rows):
             filled = [cell for cell in row.cells if cell]
             is_full = len(filled) > 1 or (first == 0 and not row.cells[0] and width == 2)
@@ -101,13 +102,17 @@ def skip_titles(
         if len(rows[first].cells) != width:
             cause = ragged_row(dialect, width, len(rows[first].cells))
             if dialect.delimiter != BLANKS:
-                cause += "; --format and --delimiter say how to read it"
+                cause = Phrase("{}; {format=} and {delimiter=} say how to read it", cause)
             raise source.error(cause, rows[first].start)
     if first:
-        options.note(
-            f"{source.name}: {_text_of(source, rows[0])} does not fit the rows, so the table is "
-            f"taken to start at line {source.line_at(rows[first].start)}; "
-            "--delimiter or --format may change that"
+        reading.note(
+            Note(
+                source.name,
+                "{} does not fit the rows, so the table is taken to start at line {}",
+                _text_of(source, rows[0]),
+                source.line_at(rows[first].start),
+                remedy="{delimiter=} or {format=} may change that",
+            )
         )
     return rows[first:]
 
@@ -117,7 +122,7 @@ def _is_like(cell: str, column: Sequence[str]) -> bool:
     return len({re.sub(r"\d+", "0", one) for one in (cell, *column)}) == 1
 
 
-def _guess_header(rows: list[Row], dialect: Dialect, options: ReadOptions) -> tuple[bool, bool]:
+def _guess_header(rows: list[Row], dialect: Dialect, reading: Reading) -> tuple[bool, bool]:
     """Whether the first row is a header, and whether that is beyond doubt."""
     first = rows[0].cells
     below = [row.cells for row in rows[1:] if row.cells != first]
@@ -134,10 +139,10 @@ def _guess_header(rows: list[Row], dialect: Dialect, options: ReadOptions) -> tu
         is_above_numbers = len(numeric) > 1 and all(numeric[:2])
         is_header = is_above_numbers and not any(map(is_number, first[:2]))
         return is_header, not is_header
-    if options.holds_records and (id_columns(first) or first == ["name"]):
+    if reading.holds_records and (id_columns(first) or first == ["name"]):
         return True, True
     is_like_the_rest = bool(columns) and all(map(_is_like, first[:2], columns))
-    is_named = is_header_like(first, options) and not is_like_the_rest
+    is_named = is_header_like(first, reading) and not is_like_the_rest
     is_sure = not recurs and any(numeric) and bool(likely_ends(first))
     return not recurs and (any(numeric) or is_named), is_sure
 
@@ -148,40 +153,47 @@ def _is_underlined(rows: list[Row]) -> bool:
     return bool(rule) and all(re.fullmatch(r":?(-{3,}|={3,}):?|:-+:?|-+:", cell) for cell in rule)
 
 
-def _has_header(source: Source, rows: list[Row], dialect: Dialect, options: ReadOptions) -> bool:
-    if options.header is not None:
-        return options.header
-    if options.asked_names or is_sure_header(rows[0]) or _is_underlined(rows):
+def _has_header(source: Source, rows: list[Row], dialect: Dialect, reading: Reading) -> bool:
+    if reading.options.header is not None:
+        return reading.options.header
+    if reading.asked_names or is_sure_header(rows[0]) or _is_underlined(rows):
         return True
-    is_header, is_sure = _guess_header(rows, dialect, options)
+    is_header, is_sure = _guess_header(rows, dialect, reading)
     if not is_sure:
-        taken, flag = ("a header", "--no-header") if is_header else ("data", "--header")
-        options.note(
-            f"{source.name}: line {source.line_at(rows[0].start)}, {_text_of(source, rows[0])}, "
-            f"is taken as {taken}; {flag} changes that"
+        remedy = "{header=False} changes that" if is_header else "{header=True} changes that"
+        reading.note(
+            Note(
+                source.name,
+                "line {}, {}, is taken as " + ("a header" if is_header else "data"),
+                source.line_at(rows[0].start),
+                _text_of(source, rows[0]),
+                remedy=reading.header_remedy or remedy,
+            )
         )
     return is_header
 
 
-def check_not_tuples(source: Source, rows: list[Row], options: ReadOptions) -> None:
+def check_not_tuples(source: Source, rows: list[Row], reading: Reading) -> None:
     """A printed list of pairs would give names like '(1' and '2)'."""
-    if options.delimiter is None and all(
+    if reading.options.delimiter is None and all(
         re.fullmatch(r"[(\[]+[^)\]]*", row.cells[0])
         and any(re.fullmatch(r"[^(\[]*[)\]]+,?", cell) for cell in row.cells[1:])
         for row in rows[len(rows) > 1 :]
     ):
         raise source.error(
-            "its rows seem to be tuples in brackets; remove the brackets, or give --delimiter to "
-            "keep them in the names",
+            Phrase(
+                "its rows seem to be tuples in brackets; remove the brackets, or give "
+                "{delimiter=} to keep them in the names"
+            ),
             rows[0].start,
         )
 
 
 def _names_in_comments(
-    sample: Sample, dialect: Dialect, width: int, options: ReadOptions
+    sample: Sample, dialect: Dialect, width: int, reading: Reading
 ) -> list[str] | None:
     """A header may begin with #, as those of SNAP and of many biologists' files do."""
-    for comment in reversed(sample.comments[-MAX_TITLE_LINES if options.asked_names else -1 :]):
+    for comment in reversed(sample.comments[-MAX_TITLE_LINES if reading.asked_names else -1 :]):
         bare = comment.text.lstrip("#% \t")
         for line in (bare.encode(), comment.text.strip().encode()):
             found = ragged_rows(
@@ -190,34 +202,34 @@ def _names_in_comments(
             cells = found[0].cells if found else []
             if len(cells) != width:
                 continue
-            if options.asked_names and holds_names(cells, options.asked_names):
+            if reading.asked_names and holds_names(cells, reading.asked_names):
                 return cells
             # Among blanks, a remark may happen to have as many words as there are columns.
             is_heading = likely_ends(cells) and (
                 dialect.delimiter != BLANKS or is_sure_header(found[0])
             )
-            if is_heading and not options.asked_names and not any(map(is_number, cells)):
+            if is_heading and not reading.asked_names and not any(map(is_number, cells)):
                 return cells
     return None
 
 
 def detect_header(
-    sample: Sample, rows: list[Row], dialect: Dialect, options: ReadOptions, usual: list[str] | None
+    sample: Sample, rows: list[Row], dialect: Dialect, reading: Reading, usual: list[str] | None
 ) -> Header:
     """A first row of the `usual` names, as the other parts of a table have, is a header."""
     source, first, cells = sample.source, rows[0], [row.cells for row in rows]
     is_at_top = bool(sample.comments) and first.start < sample.lines[0].end
-    is_usual = sorted(first.cells) == sorted(usual or []) and options.header is None
+    is_usual = sorted(first.cells) == sorted(usual or []) and reading.options.header is None
     is_plain = (
         is_usual
         or is_sure_header(first)
-        or (options.asked_names and is_header_like(first.cells, options))
+        or (reading.asked_names and is_header_like(first.cells, reading))
     )
-    if is_at_top and not is_plain and not options.header:
-        names = _names_in_comments(sample, dialect, len(first.cells), options)
+    if is_at_top and not is_plain and not reading.options.header:
+        names = _names_in_comments(sample, dialect, len(first.cells), reading)
         if names is not None:
             return Header(names, first.start, b"", cells)
-    if is_usual or _has_header(source, rows, dialect, options):
+    if is_usual or _has_header(source, rows, dialect, reading):
         is_distinct = len(first.cells) > 1 and not all(map(is_number, first.cells))
         line, height = bytes(source.data[first.start : first.stop]), 1 + _is_underlined(rows)
         below = [row for row in cells[height:] if row != first.cells or not is_distinct]

@@ -8,7 +8,7 @@ from ..._ids.spelling import is_number
 from ..._sources.lines import Line, content_lines
 from ..._sources.source import Source
 from ..column_names import known_ends
-from ..options import ReadOptions
+from ..options import Reading
 from ..table import SAMPLE_ROWS
 from .tokenizer import Comments, Dialect, Row, ragged_rows
 
@@ -18,11 +18,11 @@ _MAX_COLUMNS = 1 << 17
 
 
 class Sample:
-    def __init__(self, source: Source, options: ReadOptions) -> None:
+    def __init__(self, source: Source, reading: Reading) -> None:
         self.source = source
         self.comments: list[Line] = []  # Those above the rows.
         self.lines: list[Line] = []
-        marks = () if options.comments is False else ("#", "%")
+        marks = () if reading.options.comments is False else ("#", "%")
         filled = content_lines(source, ())
         for line in filled:
             (self.comments if line.text.lstrip().startswith(marks) else self.lines).append(line)
@@ -35,7 +35,9 @@ class Sample:
             if not line.text.lstrip().startswith(marks):
                 self.lines.append(line)
         self.comment_rule = Comments.ALWAYS if marks else Comments.NONE
-        if not self.lines and not options.comments:  # Every line may begin with a name like #tag.
+        if (
+            not self.lines and not reading.options.comments
+        ):  # Every line may begin with a name like #tag.
             self.lines, self.comments = self.comments[-SAMPLE_ROWS:], self.comments[:-SAMPLE_ROWS]
             self.comment_rule = Comments.IF_RAGGED
         # Excel may name the delimiter in a first line of its own.

@@ -28,6 +28,7 @@ class RowLayout(NamedTuple):
     tag: int = 0  # The letter that must fill the first column, if any.
     values: int = 0  # How many columns of numbers follow the first two.
     are_names: int = False  # Then 007 and +7 are no integers.
+    marks_may_be_names: int = False  # Then a line like #7,8 is a fault, and no comment.
     lowest: int = -UNLIMITED
     highest_source: int = UNLIMITED
     highest_target: int = UNLIMITED

@@ -5,17 +5,18 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import cached_property
 
 from ..._devices import Array
 from ..._ids.arrow import Values, ValueType
 from ..._ids.cells import Cells, Origin
 from ..._ids.spelling import is_number, likely_type
-from ..._messages import quote_for_message
+from ..._messages import Note, Phrase, Words, joined, quote_for_message
 from ..._sources.encoding import PARTLY_UTF8, as_utf8, is_plain_utf8
 from ..._sources.lines import lines_of
 from ..._sources.source import Source
 from ..column_names import is_index_name
-from ..options import WHOLE, ReadOptions
+from ..options import WHOLE, Reading
 from ..table import Batch, Scan, Table
 from .blocks import StreamedText, Text, start_of_text
 from .scanner import Fault, RowError, RowLayout, scan_rows
@@ -34,20 +35,33 @@ _SNAP_COUNT = re.compile(rb"^# Nodes: \d+ Edges: (\d{1,18})\b", re.MULTILINE)
 _ARROWS = {"->", "-->", "=>", "--", "<->", "\u2192"}
 _TRIPLES_SUFFIXES = (".sif", ".nt")
 _MAX_STREAMED_CELL_BYTES = 1 << 26
+# What to say of a line that shows each, and the remedy.
 _NOTES = {
     Ambiguity.BROKEN_CELL: (
-        "a quoted id runs over several lines; --no-quotes makes quotes plain text"
+        "a quoted id runs over several lines",
+        "{quotes=False} makes quotes plain text",
     ),
     Ambiguity.STRAY_QUOTE: (
-        "text follows a closing quote in {}; --no-quotes keeps quotes in the names"
+        "text follows a closing quote in {}",
+        "{quotes=False} keeps quotes in the names",
     ),
     Ambiguity.REPEATED_HEADER: (
-        "the header comes again, and is left out; --no-header keeps it as a row"
+        "the header comes again, and is left out",
+        "{header=False} keeps it as a row",
     ),
-    Ambiguity.SHORT_ROW: "{} is shorter than the header, and is taken to lack its last cells",
+    Ambiguity.SHORT_ROW: (
+        "{} is shorter than the header, and is taken to lack its last cells",
+        None,
+    ),
+    Ambiguity.MARKED_ROW: (
+        "{} is taken as a row, though it begins like a comment",
+        "{comments=True} leaves it out",
+    ),
+    Ambiguity.FITTING_COMMENT: (
+        "{} is taken as a comment, though it fits the table",
+        "{comments=False} keeps it",
+    ),
 }
-_TAKEN_AS_COMMENT = "{} is taken as a comment, though it fits the table; --no-comments keeps it"
-_TAKEN_AS_ROW = "{} is taken as a row, though it begins like a comment; --comments leaves it out"
 
 
 class TextTable(Table):
@@ -55,15 +69,13 @@ class TextTable(Table):
 
     origin = Origin.TEXT
 
-    def __init__(
-        self, text: Text, options: ReadOptions, usual_names: list[str] | None = None
-    ) -> None:
+    def __init__(self, text: Text, reading: Reading, usual_names: list[str] | None = None) -> None:
         source = start_of_text(text)
         if "\ufffd" in source.head.decode("utf-8", "replace")[:-1]:
-            source = as_utf8(source, options.note)
-        self._source, self._options = source, options
+            source = as_utf8(source, reading.note)
+        self._source, self._reading = source, reading
         self._streamed = text if isinstance(text, StreamedText) else None
-        self._extent, self.names, self._sample, self.comments = sniff(source, options, usual_names)
+        self._extent, self.names, self._sample, self.comments = sniff(source, reading, usual_names)
         self.name, self.width = source.name, self._extent.width
         self.index_columns = [
             i for i, name in enumerate(self.names or []) if is_index_name(name, i)
@@ -71,8 +83,9 @@ class TextTable(Table):
         self._noted: set[Ambiguity] = set()
 
     def type_of(self, column: int) -> ValueType:
-        return likely_type(row[column] for row in self._padded_sample())
+        return likely_type(row[column] for row in self._padded_sample)
 
+    @cached_property
     def _padded_sample(self) -> list[list[str]]:
         may_be_short = self.names is not None and self._extent.dialect.delimiter != BLANKS
         rows = (
@@ -81,10 +94,10 @@ class TextTable(Table):
         return [row for row in rows if len(row) == self.width]
 
     def first_rows(self) -> list[list[object]]:
-        return [list(row) for row in self._padded_sample()]
+        return [list(row) for row in self._padded_sample]
 
     def filled_columns(self) -> list[int]:
-        rows = [*self._padded_sample(), *([self.names] if self.names else [])]
+        rows = [*self._padded_sample, *([self.names] if self.names else [])]
         filled = [i for i in range(self.width) if not rows or any(row[i] for row in rows)]
         if len(filled) > 2 and (
             self._source.suffix in _TRIPLES_SUFFIXES
@@ -93,18 +106,22 @@ class TextTable(Table):
             filled[1:3] = filled[2], filled[1]
         return filled if len(filled) > 1 else list(range(self.width))
 
-    def other_readings(self) -> list[str]:
-        rows, readings = self._padded_sample(), []
+    def other_readings(self) -> list[Phrase]:
+        rows, readings = self._padded_sample, []
         if self.names is None:
             are_numbers = all(is_number(cell) for row in rows for cell in row)
             if are_numbers and len(rows) == self.width:
-                readings.append("--format matrix reads an adjacency matrix")
+                readings.append(Phrase("{format='matrix'} reads an adjacency matrix"))
             if len(rows) == 2 and (are_numbers or set(rows[0]) & set(rows[1])):
-                readings.append("--format two-rows reads a row of sources and a row of targets")
+                readings.append(
+                    Phrase("{format='two-rows'} reads a row of sources and a row of targets")
+                )
             if len({row[0] for row in rows}) == len(rows):
-                readings.append("--format adjlist reads rows of neighbours")
+                readings.append(Phrase("{format='adjlist'} reads rows of neighbours"))
             if self._extent.dialect.delimiter == BLANKS and not are_numbers:
-                readings.append("names that hold blanks need quotes or another --delimiter")
+                readings.append(
+                    Phrase("names that hold blanks need quotes or another {delimiter=}")
+                )
         return readings
 
     def check_row_count(self, found: int) -> None:
@@ -150,7 +167,13 @@ class TextTable(Table):
                 yield from (batch for batch, _ in self._split(block, extent, scan))
             except OpenQuoteError as error:
                 if len(block.data) - error.offset > _MAX_STREAMED_CELL_BYTES:
-                    raise
+                    cause = Phrase(
+                        "a quote opens here and is not closed within {} MiB, the limit for a cell "
+                        "of a compressed or remote file; unpack or download the file, or give "
+                        "{quotes=False} if it is plain text",
+                        _MAX_STREAMED_CELL_BYTES >> 20,
+                    )
+                    raise block.error(cause, error.offset) from error
                 unfinished = (
                     Source(self.name, block.data[error.offset :], block.line_at(error.offset)),
                     error,
@@ -159,8 +182,8 @@ class TextTable(Table):
             raise unfinished[1]
 
     def _report(self, done: int, total: int | None) -> None:
-        if self._options.report is not None and total:
-            self._options.report(done, total, "bytes")
+        if self._reading.report is not None and total:
+            self._reading.report(done, total, "bytes")
 
     def _own_extent(self, scan: Scan) -> RowRange:
         def cut(part: Fraction) -> int:
@@ -178,7 +201,7 @@ class TextTable(Table):
         old = self._source
         if is_plain_utf8(old, own.start, own.stop):
             return own
-        self._source = as_utf8(old, self._options.note)
+        self._source = as_utf8(old, self._reading.note)
         if scan.span != WHOLE and not str(old.data, "utf-8", "ignore").isascii():
             raise old.error(PARTLY_UTF8)
 
@@ -195,8 +218,8 @@ class TextTable(Table):
         """The two ends by the quicker scanner, if they are all plain integers."""
         if not scan.is_kept or len(scan.ids) != 2 or len(scan.columns) != 2:
             return None
-        cells = [row[column] for row in self._padded_sample() for column in scan.ids]
-        if not cells or not all(map(is_number, cells)) or self._options.comments is False:
+        cells = [row[column] for row in self._padded_sample for column in scan.ids]
+        if not cells or not all(map(is_number, cells)) or self._reading.options.comments is False:
             return None
         layout = RowLayout(
             scan.ids[0],
@@ -205,6 +228,8 @@ class TextTable(Table):
             self.width,
             extent.dialect.delimiter,
             are_names=True,
+            marks_may_be_names=extent.dialect.comments != Comments.ALWAYS
+            or extent.dialect.delimiter != BLANKS,
         )
         if scan.limit is not None:
             layout = layout._replace(
@@ -222,8 +247,8 @@ class TextTable(Table):
     def _cells(
         self, source: Source, column: int, values: Values, offset_of: Callable[[int], int | None]
     ) -> Cells:
-        def error(row: int, cause: str) -> ValueError:
-            return source.error(f"{self.label(column)} {cause}", offset_of(row))
+        def error(row: int, cause: Words) -> ValueError:
+            return source.error(joined(" ", [self.label(column), cause]), offset_of(row))
 
         return Cells(values, self.name, self.label(column), Origin.TEXT, error)
 
@@ -232,6 +257,8 @@ class TextTable(Table):
         if self.names is not None and extent.dialect.delimiter != BLANKS:
             needed = scan.ids if scan.is_kept else scan.columns
             extent = extent._replace(min_width=max(needed, default=0) + 1)
+        if self._reading.options.allow_missing:
+            extent = extent._replace(min_width=1)
         extent = extent._replace(keeps_empty_rows=not scan.ids)  # Their numbers are then their ids.
         for rows in split_rows(source, extent, scan.columns, scan.ids):
             for ambiguity in sorted(rows.ambiguities.keys() - self._noted):
@@ -243,11 +270,14 @@ class TextTable(Table):
 
     def _note(self, source: Source, ambiguity: Ambiguity, offset: int) -> None:
         self._noted.add(ambiguity)
-        options, text = self._options, _NOTES.get(ambiguity)
-        if text is None:
-            is_dropped = self._extent.dialect.comments == Comments.ALWAYS
-            text = _TAKEN_AS_COMMENT if is_dropped else _TAKEN_AS_ROW
-        chosen = {Ambiguity.MARKED_ROW: options.comments, Ambiguity.STRAY_QUOTE: options.quotes}
+        options, (kind, remedy) = self._reading.options, _NOTES[ambiguity]
+        chosen = {
+            Ambiguity.MARKED_ROW: options.comments,
+            Ambiguity.FITTING_COMMENT: options.comments,
+            Ambiguity.STRAY_QUOTE: options.quotes,
+            Ambiguity.SHORT_ROW: options.allow_missing or None,
+        }
         if chosen.get(ambiguity) is None:
-            line = quote_for_message(next(lines_of(source, offset)).text)
-            options.note(f"{self.name}, line {source.line_at(offset)}: {text.format(line)}")
+            text = quote_for_message(next(lines_of(source, offset)).text)
+            line = source.line_at(offset)
+            self._reading.note(Note(self.name, kind, text, remedy=remedy, line=line))

@@ -12,14 +12,16 @@ import numpy as np
 
 from ..._devices import CPU, NONE, Array, Run, Text
 from ..._devices.threads import thread_count
+from ..._ids.arrow import as_arrow
 from ..._lazy import pa
-from ..._messages import InputError
+from ..._messages import InputError, Phrase, Words
 from ..._primitives import text
 from ..._sources.source import Source
 from .scanner import wrong_width
 
 BLANKS = 0  # As a delimiter, any run of spaces and tabs.
 _PIECE_BYTES = 1 << 20
+_MAX_SEPARATE_COLUMNS = 64  # Each has room for all of the text. More share that room.
 _MIN_BATCH_PIECES = 16
 _QUOTE_WINDOW_BYTES = 1 << 22
 
@@ -30,6 +32,7 @@ class Comments(IntEnum):
     NONE = 0
     IF_RAGGED = 1  # Or if a blank or another mark follows the mark.
     ALWAYS = 2
+    AMONG_NUMBERS = 3  # Always, but as IF_RAGGED where a letter follows, as in #N/A.
 
 
 class Dialect(NamedTuple):
@@ -38,6 +41,7 @@ class Dialect(NamedTuple):
     has_quotes: int = True
     has_brackets: int = False  # A cell that opens with ( runs to its ).
     has_escapes: int = False  # Inside quotes, a backslash escapes a quote, as Spark has it.
+    keeps_quoted_blanks: int = False
 
     def plain(self) -> Dialect:
         """As a kernel takes it."""
@@ -64,6 +68,7 @@ class Ambiguity(IntEnum):
     MARKED_ROW = 2  # It begins like a comment, and fits the table.
     REPEATED_HEADER = 3
     SHORT_ROW = 4
+    FITTING_COMMENT = 5  # As MARKED_ROW, but it is left out.
 
 
 class SplitRows(NamedTuple):
@@ -76,7 +81,7 @@ class OpenQuoteError(InputError):
     """The text ends inside a quoted cell of the row at `offset`."""
 
     def __init__(self, source: Source, offset: int) -> None:
-        cause = "a quote opens here and is never closed; --no-quotes makes it plain text"
+        cause = Phrase("a quote opens here and is never closed; {quotes=False} makes it plain text")
         super().__init__(source.name, cause, source.line_at(offset))
         self.offset = offset
 
@@ -91,6 +96,10 @@ class _Pieces(NamedTuple):
     ambiguities: Array
 
 
+def _joined(pieces: list[Text]) -> pa.Array:
+    return pa.concat_arrays(list(map(text.to_arrow, pieces)))
+
+
 def _split(
     source: Source, extent: RowRange, wanted: list[int], ids: Sequence[int], cuts: list[int]
 ) -> tuple[list[pa.Array], Array, _Pieces]:
@@ -103,7 +112,9 @@ def _split(
         run.launch("count_line_ends", size, data, bounds, pieces, slots[1:])
         run.accumulate(slots)
         room, found = int(slots[-1]), np.empty((pieces, 4 + len(Ambiguity)), np.int64)
-        cells, starts = run.empty(len(wanted) * size, np.uint8), run.empty(room, np.int64)
+        is_by_rows = len(wanted) > _MAX_SEPARATE_COLUMNS
+        cells = run.empty(size if is_by_rows else len(wanted) * size, np.uint8)
+        starts = run.empty(room, np.int64)
         offsets = run.empty(len(wanted) * room, np.int64).reshape(len(wanted), room)
         layout = (
             extent.dialect.plain(),
@@ -112,6 +123,7 @@ def _split(
             extent.keeps_empty_rows,
             place_of,
             len(wanted),
+            is_by_rows,
             holds_ids,
             header,
             header.size,
@@ -121,10 +133,12 @@ def _split(
         )
     rows, end, ragged, width = found.T[:4]
     spans = list(zip(slots.tolist(), (slots[:-1] + rows).tolist(), strict=False))
-    columns = [
-        pa.concat_arrays([text.to_arrow(Text(ends[a : b + 1], cells)) for a, b in spans])
-        for ends in offsets
-    ]
+    if is_by_rows:
+        flat, count = offsets.ravel(), len(wanted)
+        every = _joined([Text(flat[a * count : b * count + 1], cells) for a, b in spans])
+        columns = [every.take(as_arrow(np.arange(k, len(every), count))) for k in range(count)]
+    else:
+        columns = [_joined([Text(ends[a : b + 1], cells) for a, b in spans]) for ends in offsets]
     row_starts = np.concatenate([starts[a:b] for a, b in spans])
     return columns, row_starts, _Pieces(rows, end, ragged, width, found[:, 4:])
 
@@ -160,12 +174,12 @@ def row_start_after(source: Source, extent: RowRange, at: int) -> int:
     return start + closing.end() if closing else start
 
 
-def ragged_row(dialect: Dialect, expected: int, found: int) -> str:
+def ragged_row(dialect: Dialect, expected: int, found: int) -> Words:
     cause = wrong_width(expected, found)
     if dialect.delimiter != BLANKS:
         return cause
-    hint = "names that hold blanks need quotes or another --delimiter"
-    return f"{cause}; {hint}, and an adjacency list needs --format adjlist"
+    hint = Phrase("names that hold blanks need quotes or another {delimiter=}")
+    return Phrase("{}; {}, and an adjacency list needs {format='adjlist'}", cause, hint)
 
 
 def split_rows(
@@ -176,7 +190,9 @@ def split_rows(
     `ids` are the columns among them that hold ids.
     """
     wanted, start, stop = sorted(set(columns)), extent.start, extent.stop
-    piece_bytes = max(_PIECE_BYTES // max(1, len(wanted) // 4), 1 << 12)
+    place_of = {column: place for place, column in enumerate(wanted)}
+    is_by_rows = len(wanted) > _MAX_SEPARATE_COLUMNS
+    piece_bytes = _PIECE_BYTES // (4 if is_by_rows else max(1, len(wanted) // 4))
     pieces = max(_MIN_BATCH_PIECES, 2 * thread_count())
     while start < stop:
         cuts = _cuts(source, start, stop, pieces, piece_bytes)
@@ -184,7 +200,7 @@ def split_rows(
         last = int(np.argmax(np.append(found.end[:-1] != cuts[1:-1], True)))
         rows, places = int(found.rows[: last + 1].sum()), found.ambiguities[: last + 1].T
         yield SplitRows(
-            [cells[wanted.index(column)][:rows] for column in columns],
+            [cells[place_of[column]][:rows] for column in columns],
             starts[:rows],
             {
                 Ambiguity(k): int(at[at != NONE][0])
