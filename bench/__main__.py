@@ -17,6 +17,7 @@ from . import (
     forests,
     linkage,
     occupancy,
+    ranked,
     ranks,
     reading,
     real,
@@ -44,6 +45,7 @@ SUITES = {
     "growth": scale.run_growth,
     "tables": tables.run,
     "linkage": linkage.run,
+    "ranked": ranked.run,
     "streams": streams.run,
     "reading": reading.run,
     "ranks": ranks.run,
@@ -56,7 +58,17 @@ SUITES = {
     "figures": figures.run,
     "huge": scale.run_huge,
 }
-_READ_PROC = ("memory", "threads", "cores", "cliffs", "streams", "reading", "ranks", "commands")
+_READ_PROC = (
+    "memory",
+    "threads",
+    "cores",
+    "cliffs",
+    "ranked",
+    "streams",
+    "reading",
+    "ranks",
+    "commands",
+)
 
 
 @click.command()

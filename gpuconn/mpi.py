@@ -3,9 +3,9 @@
 import functools
 from typing import Any
 
+from ._cluster.clusters import cluster_by_pairs
 from ._cluster.functions import reading_for
 from ._cluster.keys import cluster_by_keys
-from ._cluster.pairs import cluster_by_pairs
 from ._cluster.requests import KeyRequest, PairRequest
 from ._devices import Array, Progress
 from ._ids.arrow import as_numpy, is_arrow

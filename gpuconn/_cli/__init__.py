@@ -8,7 +8,7 @@ from typing import NoReturn
 import click
 
 from .. import __version__
-from . import cluster, decompose, dependencies, review, tools
+from . import cluster, decompose, dependencies, entities, review, sweep, tools
 from .errors import ERROR_STATUS, EXPECTED_ERRORS, describe, ending_signals, say
 
 
@@ -19,6 +19,8 @@ from .errors import ERROR_STATUS, EXPECTED_ERRORS, describe, ending_signals, say
         *tools.COMMANDS,
         cluster.cluster,
         review.review,
+        sweep.sweep,
+        entities.entities,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

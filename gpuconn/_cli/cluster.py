@@ -25,7 +25,16 @@ if TYPE_CHECKING:
 
     from .._cluster.builder import Clusters
 
-_PAIR_FLAGS = ("source", "target", "score", "distance", "thresholds", "records", "bipartite")
+_PAIR_FLAGS: tuple[str, ...] = (
+    "source",
+    "target",
+    "score",
+    "distance",
+    "thresholds",
+    "records",
+    "bipartite",
+)
+_PAIR_FLAGS += ("max_size", "one_to_one", "one_per", "drop_ties")
 _KEY_FLAGS = ("pooled", "max_key_rows")
 
 
@@ -72,14 +81,15 @@ def _summary(found: "Clusters", seconds: float) -> Summary:
 def pair_request(flags: Flags) -> PairRequest:
     listed = list(flags["thresholds"])
     threshold = listed if len(listed) > 1 else next(iter(listed), None)
-    return picked(PairRequest, flags | {"threshold": threshold})
+    one_to_one = list(flags.get("one_per", ())) or flags.get("one_to_one", False)
+    return picked(PairRequest, flags | {"threshold": threshold, "one_to_one": one_to_one})
 
 
 def _cluster(
     flags: Flags, reading: Reading, progress: Progress | None, **start: Any
 ) -> tuple["Clusters", Summary]:
+    from .._cluster.clusters import cluster_by_pairs
     from .._cluster.keys import cluster_by_keys
-    from .._cluster.pairs import cluster_by_pairs
 
     started, paths = time.perf_counter(), input_paths(flags)
     if flags["keys"]:
@@ -108,6 +118,7 @@ def _on_ranks(flags: Flags) -> int:
 @options.table_files
 @options.table_output
 @options.pairs
+@options.ranked_pairs
 @click.option(
     "--key",
     "keys",
@@ -137,7 +148,7 @@ def cluster(**flags: Any) -> int:
       gpuconn cluster people.csv --key email --key phone --id key -o clusters.csv
     """
     if flags["keys"] and (given := [name for name in _PAIR_FLAGS if flags[name]]):
-        flag = given[0].replace("thresholds", "threshold")
+        flag = given[0].replace("thresholds", "threshold").replace("_", "-")
         raise click.UsageError(f"--{flag} is for a table of pairs, and --key for one of records")
     if not flags["keys"] and (given := [name for name in _KEY_FLAGS if flags[name]]):
         raise click.UsageError(f"--{given[0].replace('_', '-')} needs --key")

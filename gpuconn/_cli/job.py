@@ -97,6 +97,11 @@ def print_summary(
         print("", *listing, sep="\n", file=stream)
 
 
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.rjust, row, widths)) for row in rows]
+
+
 def check_outputs(flags: Flags, suffixes: Sequence[str]) -> None:
     """Set the threads, and refuse before a long read what would fail after it."""
     use_threads(flags["threads"])

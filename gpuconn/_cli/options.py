@@ -35,6 +35,13 @@ def _number(text: str) -> float:
     return int(text) if text.lstrip("-").isdecimal() else float(text)
 
 
+def _refuse_mpi(context: click.Context, _: click.Parameter, is_given: bool) -> None:
+    if is_given:
+        raise click.UsageError(
+            f"{context.info_name} does not go with --mpi; it runs on one machine"
+        )
+
+
 pairs = _all(
     click.option("--score", metavar="COLUMN", help="The pairs' scores."),
     click.option("--distance", metavar="COLUMN", help="Their distances, in place of scores."),
@@ -55,19 +62,35 @@ pairs = _all(
         "--previous", metavar="FILE", help="An earlier result, whose clusters keep their names."
     ),
 )
-table_reading = _all(
+ranked_pairs = _all(
+    click.option(
+        "--max-size",
+        type=click.IntRange(1),
+        metavar="N",
+        help="Split the clusters of more than N ids at a stricter threshold.",
+    ),
+    click.option(
+        "--one-to-one", is_flag=True, help="A cluster holds at most one record of each table."
+    ),
+    click.option(
+        "--one-per",
+        multiple=True,
+        metavar="TABLE",
+        help="The same, for this table alone. May be repeated.",
+    ),
+    click.option(
+        "--drop-ties",
+        is_flag=True,
+        help="First drop the pairs in which a record has two equally good partners.",
+    ),
+)
+parsing = _all(
     click.option(
         "--format",
         type=click.Choice(FORMATS),
         metavar="NAME",
         help=f"Do not tell the format by content, but use one of: {', '.join(FORMATS)}.",
     ),
-    click.option(
-        "--source",
-        metavar="COLUMN",
-        help="Where edges start: a name, or a number from 1; a+b is a composite id.",
-    ),
-    click.option("--target", metavar="COLUMN", help="Where edges end."),
     click.option(
         "--header/--no-header", default=None, help="Whether the first row names the columns."
     ),
@@ -88,11 +111,20 @@ table_reading = _all(
     click.option(
         "--allow-missing", is_flag=True, help="Let a row with one empty end give a lone vertex."
     ),
+)
+table_reading = _all(
+    click.option(
+        "--source",
+        metavar="COLUMN",
+        help="Where edges start: a name, or a number from 1; a+b is a composite id.",
+    ),
+    click.option("--target", metavar="COLUMN", help="Where edges end."),
     click.option(
         "--bipartite",
         is_flag=True,
         help="The two columns number different tables, so left 7 is not right 7.",
     ),
+    parsing,
 )
 reading = _all(
     table_reading,
@@ -156,6 +188,9 @@ graph_output = _all(
     formula_guard,
 )
 plot = click.option("--plot", metavar="FILE.png", help="Draw the distribution of the sizes.")
+one_machine = click.option(
+    "--mpi", is_flag=True, hidden=True, expose_value=False, callback=_refuse_mpi
+)
 mpi = click.option(
     "--mpi",
     is_flag=True,

@@ -1,4 +1,4 @@
-"""`--plot`: how many components there are of each size."""
+"""`--plot`: how many components there are of each size, or the curves of a sweep."""
 
 import importlib.util
 from collections.abc import Sequence
@@ -38,5 +38,43 @@ def plot_sizes(path: str, series: dict[str, NDArray[Any]], title: str, unit: str
     else:
         axes.legend(fontsize=8)
     axes.grid(alpha=0.3)
+    with whole_file(path) as file:
+        figure.savefig(file, format="png", dpi=130)
+
+
+def plot_sweep(
+    path: str, columns: dict[str, NDArray[Any]], measure: object, best: int | None
+) -> None:
+    """`best` is the row with the greatest F1."""
+    from matplotlib.figure import Figure
+
+    thresholds = columns["threshold"].astype(float)
+    panels: list[tuple[tuple[str, ...], str]] = [
+        (("clusters", "largest"), "clusters, and ids in the largest")
+    ]
+    if "f1" in columns:
+        panels.insert(0, (("precision", "recall", "f1"), "pairwise"))
+    figure = Figure(figsize=(6.4, 1 + 2.8 * len(panels)), layout="constrained")
+    all_axes = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
+    for axes, (names, label) in zip(all_axes, panels, strict=True):
+        for name in names:
+            marker = "." if thresholds.size < 50 else None
+            axes.step(
+                thresholds,
+                columns[name],
+                where="post",
+                marker=marker,
+                label=name.replace("f1", "F1"),
+            )
+        if best is not None:
+            axes.axvline(thresholds[best], color="black", linestyle=":", linewidth=1)
+        axes.set(ylabel=label)
+        axes.legend(fontsize=8)
+        axes.grid(alpha=0.3)
+    all_axes[-1].set_xlabel(f"threshold of {measure}", parse_math=False)
+    all_axes[-1].set_yscale("log" if thresholds.size else "linear")
+    if best is not None:
+        title = f"the best F1 is {columns['f1'][best]:.3f}, at {thresholds[best]:.6g}"
+        all_axes[0].set(title=title, ylim=(0, 1.02))
     with whole_file(path) as file:
         figure.savefig(file, format="png", dpi=130)

@@ -1,7 +1,8 @@
 """Clusters from tables of pairs, or of records with keys."""
 
-from .functions import cluster_keys, cluster_pairs, review_pairs
+from .functions import assign_entities, cluster_keys, cluster_pairs, review_pairs, sweep_thresholds
 
-__all__ = ["cluster_keys", "cluster_pairs", "review_pairs"]
+__all__ = ["assign_entities", "cluster_keys", "cluster_pairs", "review_pairs", "sweep_thresholds"]
 
-cluster_keys.__module__ = cluster_pairs.__module__ = review_pairs.__module__ = "gpuconn"
+for _name in __all__:
+    globals()[_name].__module__ = "gpuconn"

@@ -6,7 +6,14 @@ from typing import Any
 
 from .._devices import DeviceLike, Progress
 from .._keywords import check_keywords, picked, takes
-from .._tables.options import ColumnNames, Parsing, Reading, ReadOptions, reading_with_warnings
+from .._tables.options import (
+    ColumnName,
+    ColumnNames,
+    Parsing,
+    Reading,
+    ReadOptions,
+    reading_with_warnings,
+)
 from .requests import KeyRequest, PairRequest
 
 
@@ -50,6 +57,13 @@ def cluster_pairs(
         The two columns number different tables, so each id becomes (side, id).
     previous : table, optional
         An earlier result. Its clusters stay joined, and keep their names.
+    max_size : int, optional
+        A larger cluster is split, by making the threshold stricter within it alone.
+    one_to_one : bool or list of tables
+        A cluster holds at most one record of each table, or of each that is listed. An id's table
+        is its side or its first part. Pairs are taken best first.
+    drop_ties : bool
+        With `one_to_one`, first drop the pairs in which a record has two equally good partners.
     device : str, optional
         By default, where the columns are.
     progress : callable, optional
@@ -70,7 +84,7 @@ def cluster_pairs(
     >>> clusters["id"].tolist(), clusters["cluster"].tolist(), clusters["size"].tolist()
     (['c', 'b', 'a', 'd'], ['a', 'a', 'a', 'd'], [3, 3, 3, 1])
     """
-    from .pairs import cluster_by_pairs
+    from .clusters import cluster_by_pairs
 
     with reading_for(
         cluster_pairs, options, source=source, target=target, device=device
@@ -129,6 +143,7 @@ def review_pairs(
     source: ColumnNames | None = None,
     target: ColumnNames | None = None,
     *,
+    merges: bool = False,
     device: DeviceLike = None,
     progress: Progress | None = None,
     **options: Any,
@@ -142,7 +157,9 @@ def review_pairs(
     table
         In the library of `pairs`, with a row for each pair, in order. `cluster` is that of the
         pair, or null if the pair fails the threshold. `is_bridge` says whether the cluster would
-        split without it, and `splits_off` how many ids the smaller side would then have.
+        split without it, and `splits_off` how many ids the smaller side would then have. With
+        `merges`, `joins` is the size of the smaller of the two clusters that the pair joins when
+        pairs are taken best first, or else 0.
 
     Examples
     --------
@@ -153,4 +170,84 @@ def review_pairs(
     from .review import review
 
     with reading_for(review_pairs, options, source=source, target=target, device=device) as reading:
-        return review(pairs, picked(PairRequest, options), reading, progress).table
+        return review(pairs, picked(PairRequest, options), reading, progress, bool(merges)).table
+
+
+@takes(PairRequest, Parsing)
+def sweep_thresholds(
+    pairs: Any,
+    source: ColumnNames | None = None,
+    target: ColumnNames | None = None,
+    *,
+    truth: ColumnName | None = None,
+    device: DeviceLike = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Any:
+    """What the clusters would be at every threshold. See docs/clustering.md.
+
+    The arguments are those of `cluster_pairs`. A `threshold` is the loosest to go to, and `truth`
+    names a column of `records` that holds the true cluster of some of them.
+
+    Returns
+    -------
+    table
+        In the library of `pairs`, with a row for each score at which clusters merge, strictest
+        first: `threshold`, `clusters` and `largest`. With `truth` it also has the pairwise
+        `precision`, `recall` and `f1`, among the records whose truth is not null.
+
+    Examples
+    --------
+    >>> pairs = {"left": [1, 2, 1], "right": [2, 3, 3], "p": [0.9, 0.6, 0.5]}
+    >>> found = gpuconn.sweep_thresholds(pairs, score="p")
+    >>> found["threshold"].tolist(), found["clusters"].tolist(), found["largest"].tolist()
+    ([0.9, 0.6], [2, 1], [2, 3])
+    """
+    from .sweep import sweep
+
+    with reading_for(
+        sweep_thresholds, options, source=source, target=target, device=device
+    ) as reading:
+        return sweep(pairs, picked(PairRequest, options), truth, reading, progress).table
+
+
+@takes(Parsing)
+def assign_entities(
+    clusters: Any,
+    previous: Any = None,
+    *,
+    start: int | None = None,
+    device: DeviceLike = None,
+    **options: Any,
+) -> Any:
+    """Give each cluster a number that lasts through new, changed and deleted records.
+
+    Each earlier entity goes to at most one cluster, and the greatest overlaps are served first.
+
+    Parameters
+    ----------
+    clusters : table
+        Any table that has the columns `id` and `cluster`.
+    previous : table, optional
+        An earlier result, with `id`, and `entity` or else an integer `cluster`.
+    start : int, optional
+        The first number for a new entity. By default it follows the greatest in `previous`.
+    device, format and the rest
+        As for `cluster_pairs`.
+
+    Returns
+    -------
+    table
+        The columns of `clusters`, and the int64 column `entity`.
+
+    Examples
+    --------
+    >>> yesterday = {"id": ["a", "b", "c"], "entity": [4, 4, 7]}
+    >>> today = {"id": ["b", "c", "d"], "cluster": ["b", "c", "d"]}
+    >>> gpuconn.assign_entities(today, yesterday)["entity"].tolist()
+    [4, 7, 8]
+    """
+    from .entities import assign
+
+    with reading_for(assign_entities, options, device=device) as reading:
+        return assign(clusters, previous, start, reading).table

@@ -1,30 +1,31 @@
-"""Clusters of the records that a table of matched pairs joins."""
+"""Opens and reads a table of matched pairs, with its records and any earlier result."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._devices import Array, Progress
+from .._devices import Array
 from .._devices.arrays import move
 from .._ids.arrow import Values
 from .._ids.cells import Cells, Origin
-from .._messages import Note, Option, Phrase
+from .._messages import InputError, Note, Option, OptionError, Phrase
+from .._primitives.validate import whole_number
 from .._tables.column_names import score_option
 from .._tables.doubts import EqualEnds
 from .._tables.ends import Ends, IdColumns, choose_ends
 from .._tables.inputs import open_records, open_table
 from .._tables.lists import Spreader, spreader_for
-from .._tables.options import Reading
+from .._tables.options import ColumnName, Reading
 from .._tables.table import Table, count_rows
-from .builder import ClusterBuilder, Clusters, L, StartBuilder, build
-from .local import LocalBuilder
+from .builder import ClusterBuilder, L
 from .previous import Previous, open_previous
 from .requests import PairRequest
 from .scores import Criterion, scores_of, thresholds_of
+from .truth import Truth
 
 _MAX_SEARCHED_COLUMNS = 100  # For one whose values are like scores.
 
@@ -40,6 +41,10 @@ class PairTables(NamedTuple):
     @property
     def pairs(self) -> Table:
         return self.ends.source.table
+
+    @property
+    def is_distance(self) -> bool:
+        return self.criterion is not None and self.criterion.is_distance
 
     @property
     def other_id_columns(self) -> list[IdColumns]:
@@ -63,6 +68,33 @@ def _check_request(request: PairRequest, reading: Reading) -> None:
             "bipartite does not go with records, which has no sides; give composite ids instead, "
             "with a column that names each id's table"
         )
+
+
+def _check_ranking(request: PairRequest) -> None:
+    if request.max_size is not None:
+        whole_number(request.max_size, "max_size", least=1)
+        if request.score is None and request.distance is None:
+            cause = "{max_size=} needs {score=} or {distance=}, to tell where to split a cluster"
+            raise OptionError(Phrase(cause))
+    if request.drop_ties and request.one_to_one is False:
+        raise OptionError(Phrase("{drop_ties=True} needs {one_to_one=True}"))
+    if isinstance(request.one_to_one, Collection) and not len(request.one_to_one):
+        raise OptionError(Phrase("{one_to_one=} names no table"))
+    if request.previous is not None and (ranking := request.options_that_rank_pairs()):
+        cause = (
+            "{} does not go with {previous=}, whose clusters never split; assign entities instead"
+        )
+        raise OptionError(Phrase(cause, Option(ranking[0])))
+
+
+def with_one_threshold(request: PairRequest, refusal: str) -> PairRequest:
+    """A list of one is that one."""
+    if request.threshold is None:
+        return request
+    first, *others = thresholds_of(request.threshold).values()
+    if others:
+        raise ValueError(refusal)
+    return replace(request, threshold=first)
 
 
 def _seems_to_score(table: Table, column: int) -> bool:
@@ -96,8 +128,16 @@ def _note_misnamed_measure(table: Table, criterion: Criterion, reading: Reading)
         reading.note(Note(table.name, kind, label, remedy="{distance=} joins those with the least"))
 
 
-def open_pair_tables(pairs: object, request: PairRequest, reading: Reading) -> PairTables:
+def open_pair_tables(
+    pairs: object,
+    request: PairRequest,
+    reading: Reading,
+    truth: ColumnName | None = None,
+    notes_all_join: bool = True,
+) -> PairTables:
+    """`truth` is one more column of the records that will be read."""
     _check_request(request, reading)
+    _check_ranking(request)
     is_distance = request.distance is not None
     measure, passes_all = (
         (request.distance, math.inf) if is_distance else (request.score, -math.inf)
@@ -107,7 +147,7 @@ def open_pair_tables(pairs: object, request: PairRequest, reading: Reading) -> P
     records = (
         None
         if request.records is None
-        else open_records(request.records, "records", request.id, reading)
+        else open_records(request.records, "records", request.id, reading, also=truth)
     )
     reading = replace(reading, other_columns=[measure])
     table = open_table(pairs, "pairs", reading)
@@ -115,11 +155,19 @@ def open_pair_tables(pairs: object, request: PairRequest, reading: Reading) -> P
     ends = choose_ends(table, reading, [criterion.column] if criterion else [])
     if criterion is None:
         _note_unused_scores(ends, reading)
-    elif request.threshold is None:
+    elif request.threshold is None and notes_all_join and not request.options_that_rank_pairs():
         what = "distance" if is_distance else "score"
         reading.note(Note(table.name, "without a threshold, every pair that has a {} joins", what))
     if criterion is not None:
         _note_misnamed_measure(table, criterion, reading)
+    if request.one_to_one is not False and ends.fields is None:
+        raise InputError(
+            table.name,
+            Phrase(
+                "{one_to_one=} needs ids that name their tables; give {bipartite=True}, or "
+                "composite ids whose first part is the table"
+            ),
+        )
     previous = earlier and earlier.suited_to(ends.source)
     return PairTables(
         ends,
@@ -137,15 +185,23 @@ class PairBatch(NamedTuple):
     scores: "Values | None"
 
 
-def read_records(builder: ClusterBuilder[L], tables: PairTables, links: Mapping[str, L]) -> None:
+def read_records(
+    builder: ClusterBuilder[L],
+    tables: PairTables,
+    links: Mapping[str, L],
+    truth: Truth | None = None,
+) -> None:
     """All that comes before the pairs."""
     records, previous = tables.records, tables.previous
     builder.has_previous = previous is not None
     if records is not None:
         builder.follow_rows(records.table)
         builder.id_columns = tables.other_id_columns
-        for batch in builder.batches("records", records.table, records.columns, records.columns):
-            builder.number_rows(records.parts(batch))
+        columns = [*records.columns, *([truth.column] if truth else [])]
+        for batch in builder.batches("records", records.table, columns, records.columns):
+            numbers = builder.number_rows(records.parts(batch))
+            if truth is not None:
+                truth.add(batch[truth.column], numbers)
     if previous is not None:
         previous.read(builder, links)
     if records is not None:
@@ -187,19 +243,3 @@ def read_pairs(
             one.grow_to(builder.ids.count)
             one.unite_pairs(numbers, flags)
     return links
-
-
-def cluster_by_pairs(
-    pairs: object,
-    request: PairRequest,
-    reading: Reading,
-    progress: Progress | None,
-    start: StartBuilder[ClusterBuilder[Any]] = LocalBuilder,
-    with_summary: bool = False,
-) -> Clusters:
-    tables = open_pair_tables(pairs, request, reading)
-
-    def read(builder: ClusterBuilder[L]) -> Clusters:
-        return builder.finish(tables.pairs, read_pairs(builder, tables), with_summary)
-
-    return build(tables.pairs, tables.other_id_columns, tables.ends, reading, progress, start, read)

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._devices import Array
+from .._devices import CPU, Array
+from .._devices.arrays import move
 from .._ids.arrow import (
     Values,
     as_numpy,
@@ -136,3 +137,16 @@ def scores_of(cells: Cells, note: Notify) -> Values:
     raise cells.error(
         good, f"is {quote_for_message(str(cells.value_at(good)))}, which is not a number"
     )
+
+
+def as_weights(scores: Values) -> Array:
+    """On the host, with any number in the place of a null. A decimal is its nearest float64."""
+    if not is_arrow(scores):
+        found = move(scores, CPU)
+    elif is_decimal(scores.type):
+        found = as_numpy(scores.cast(pa.string()).cast(pa.float64()))
+    elif scores.null_count == len(scores):
+        found = np.zeros(len(scores), np.uint8)
+    else:
+        found = as_numpy(scores.fill_null(scores.drop_null()[0]) if scores.null_count else scores)
+    return found.astype(np.uint8) if found.dtype == bool else found

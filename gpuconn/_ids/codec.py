@@ -11,7 +11,7 @@ from .._devices import Array, Run, Text
 from .._devices.arrays import move
 from .._lazy import pa, pc
 from .._messages import Note, Notify
-from .._primitives import validate
+from .._primitives import ascending, validate
 from .arrow import Values, as_arrow, as_written, is_arrow, text_array
 from .cells import Cells, Origin, numbered_cells
 from .composite import length_of, pack_parts, unpack_parts
@@ -65,7 +65,11 @@ class IdCodec:
 
     @property
     def notes(self) -> list[Note]:
-        return [n for part in self._parts for n in (*part.notes.values(), *part.stand_ins.notes())]
+        return [
+            n
+            for part in self._parts
+            for n in (*part.notes.values(), *part.stand_ins.notes(self._gather))
+        ]
 
     @property
     def is_closed(self) -> bool:
@@ -136,9 +140,26 @@ class IdCodec:
                 part.meet(met)
         return result
 
+    def parts_of(self, encoded: Text, count: int | None = None) -> list[Encoded]:
+        """Of composite ids: all their parts, or the first few."""
+        return unpack_parts(encoded, [part.is_text for part in self._parts[:count]])
+
     def _unpacked(self, encoded: Text) -> zip[tuple[ColumnCodec, Encoded]]:
-        parts = unpack_parts(encoded, [part.is_text for part in self._parts])
-        return zip(self._parts, parts, strict=True)
+        return zip(self._parts, self.parts_of(encoded), strict=True)
+
+    def decode_first_part(self, part: Encoded) -> Values:
+        return self._parts[0].decode(part)
+
+    def sort_keys(self, run: Run, encoded: Text) -> list[Array]:
+        """For each part of composite ids, int64 keys that sort as it does."""
+        keys = []
+        for codec, part in self._unpacked(encoded):
+            if isinstance(part, Text):
+                (ranks,), _ = ascending.number_text(run, [part])
+                keys.append(ranks.astype(np.int64))
+            else:
+                keys.append(part ^ np.iinfo(np.int64).min if codec.type.has_huge else part)
+        return keys
 
     def decode(self, encoded: Encoded, stay_on_gpu: bool = False) -> Values:
         """In the ids' own type. Composite ids are a struct."""

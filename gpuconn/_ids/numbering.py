@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._devices import CPU, Array, Run
+from .._devices import CPU, Array, Run, Text
 from .._devices.arrays import move
-from .._primitives import labels
+from .._primitives import labels, sorting
 from .._primitives.numbering import (
     IntegerNumbering,
     TextNumbering,
@@ -85,6 +85,28 @@ class IdNumbering:
         ids = take(run, self._numbering.ids, move(candidates, run.device))
         least = least_in_groups(run, ids, group, self.count, self.codec.is_unsigned)
         return labels.gather(self._run, move(least, self._run.device), candidates)
+
+    def first_parts(self) -> tuple[Array, Values]:
+        """Of composite ids: a number for each one's first part, and the parts so numbered."""
+        with Run(CPU) as run:
+            (part,) = self.codec.parts_of(self._numbering.ids, 1)
+            numbering = TextNumbering(run) if isinstance(part, Text) else IntegerNumbering(run)
+            return numbering.add(part), self.codec.decode_first_part(numbering.ids)
+
+    def ranks_of(self, *columns: Array) -> list[Array]:
+        """For these numbers of composite ids, host integers that sort as the ids do."""
+        with Run(CPU) as run:
+            is_used = np.zeros(self.count, bool)
+            for numbers in columns:
+                is_used[numbers] = True
+            used = np.flatnonzero(is_used).astype(np.int32)
+            ids = self._numbering.ids if is_used.all() else take(run, self._numbering.ids, used)
+            order = labels.identity(run, used.size)
+            for keys in reversed(self.codec.sort_keys(run, ids)):
+                order = order[sorting.stable_order(run, keys[order])]
+            rank = np.empty(self.count, np.int32)
+            rank[used[order]] = labels.identity(run, used.size)
+            return [labels.gather(run, numbers, rank) for numbers in columns]
 
     def close(self) -> None:
         self._numbering.close()

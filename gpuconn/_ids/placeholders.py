@@ -14,6 +14,7 @@ from .._messages import Note
 from .._primitives import text
 from .arrow import text_array
 from .cells import Cells, Origin
+from .processes import Gather
 
 PLACEHOLDERS = (
     *("NA", "N/A", "n/a", "<NA>", "nan", "NaN", "NAN", "NaT", "None", "none", "-", "?"),
@@ -69,10 +70,14 @@ class StandIns:
         if not self._has_other_negatives and (count := int((is_padding := values == -1).sum())):
             self._count(cells, "-1", int(is_padding.argmax()), count)
 
-    def notes(self) -> list[Note]:
+    def notes(self, gather: Gather) -> list[Note]:
+        counts, has_other_negatives = zip(
+            *gather((self._counts, self._has_other_negatives)), strict=True
+        )
+        totals = sum(counts, Counter[str]())
         return [
             note
             for word, note in self._notes.items()
             if word not in PADDING
-            or (self._counts[word] >= MIN_PADDED_ROWS and not self._has_other_negatives)
+            or (totals[word] >= MIN_PADDED_ROWS and not any(has_other_negatives))
         ]

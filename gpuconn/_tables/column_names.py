@@ -1,7 +1,8 @@
 """What the names in a header say: which columns are ends, ids or scores."""
 
+import functools
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from enum import IntEnum
 from typing import TypeAlias
 
@@ -114,7 +115,12 @@ def known_ends(names: Sequence[str], sure: bool = False) -> list[Pair]:
     return [(source, target) for source, target in found if min(source, target) >= 0]
 
 
-def likely_ends(names: Sequence[str]) -> dict[Pair, Likelihood]:
+def likely_ends(names: Sequence[str]) -> Mapping[Pair, Likelihood]:
+    return _likely_ends(tuple(names))
+
+
+@functools.lru_cache(maxsize=4)  # Each phase of the sniffer asks about the same row.
+def _likely_ends(names: tuple[str, ...]) -> Mapping[Pair, Likelihood]:
     def likelihood(pair: Pair) -> Likelihood:
         first, second = (plain_name(names[column]) for column in pair)
         if first in _SOURCES or first == "from":

@@ -17,7 +17,7 @@ from .ends import Ends, IdColumns, choose_id
 from .files import GraphFile
 from .frames import ColumnTable, of_rows, open_frame
 from .iterables import IterableTable, LazyFrameTable
-from .options import ColumnNames, Reading
+from .options import ColumnName, ColumnNames, Reading
 from .paths import open_paths, require_table
 from .streams import ArrowStreamTable, DatasetTable, PreloadedTable
 from .table import Library, Table
@@ -139,22 +139,24 @@ def open_records(
     wanted: ColumnNames | None,
     reading: Reading,
     lists_vertices: bool = False,
+    also: ColumnName | None = None,
 ) -> Callable[[Ends], IdColumns]:
     """Opens a table of records or vertices, which must come before that of the pairs is opened.
 
-    The function that it returns chooses the column of ids, to suit the ends of the pairs.
+    The function that it returns chooses the column of ids, to suit the ends of the pairs. The
+    column `also` can then be found in its table too.
     """
     remedy = "a header 'id' leaves no doubt"
     if not lists_vertices:
         remedy += ", and nor does naming the column with {id=}"
-    table = open_table(value, name, reading.for_records(wanted, remedy))
-    if table.is_read_once and wanted is not None:
+    own = replace(reading.for_records(wanted, remedy), other_columns=[wanted, also])
+    table = open_table(value, name, own)
+    if table.is_read_once and wanted is not None and also is None:
         held = PreloadedTable(table, table.find_parts(wanted))
         return lambda _: IdColumns(held, tuple(range(held.width)))
     if table.is_read_once:
-        is_composite = isinstance(reading.options.source, list | tuple) or "+" in str(
-            reading.options.source
-        )
-        known = [] if is_composite else id_columns(table.names or [])[:1]
+        source = reading.options.source
+        is_open = isinstance(source, list | tuple) or "+" in str(source) or also is not None
+        known = [] if is_open else id_columns(table.names or [])[:1]
         table = PreloadedTable(table, known or range(table.width))
     return lambda ends: choose_id(table, wanted, ends, reading.note, lists_vertices)

@@ -7,44 +7,16 @@ from collections import Counter
 import numpy as np
 
 from ..._devices import CPU, Array, Run
-from ..._ids.arrow import arrow_type, as_arrow, as_written, decoded
+from ..._ids.arrow import as_arrow
 from ..._ids.cells import Origin
 from ..._ids.names import NamedEdges
-from ..._ids.spelling import parse_integers
-from ..._lazy import pa, pc
+from ..._lazy import pa
 from ..._messages import InputError, Phrase, ignore_note
 from ..._sources.changes import Watch
 from ..._sources.output import suffix_of
 from ..._tables.ends import Ends
-from ..._tables.table import Scan
+from ..._tables.whole import typed, whole_columns
 from .table import Output, write_table
-
-# What a float64 gives back as the same number, and is unlikely to be a code like 007.
-_DECIMAL = r"^-?(0|[1-9][0-9]{0,14})(\.[0-9]{1,18})?([eE][-+][0-9]{1,2})?$"
-
-
-def _typed(cells: pa.ChunkedArray) -> pa.Array:
-    """Text as integers or floats if it is all such, or empty."""
-    cells = cells.combine_chunks().cast(pa.large_string())
-    is_empty = pc.equal(cells, "")
-    if is_empty.false_count == 0:
-        return cells
-    filled = pc.if_else(is_empty, "0", cells)
-    found, mask = parse_integers(filled), np.asarray(is_empty)
-    if found.odd_row is None and found.float_row is None:
-        return pa.array(found.values, mask=mask)
-    if pc.match_substring_regex(filled, _DECIMAL).false_count == 0:
-        return pa.array(filled.cast(pa.float64()).to_numpy(), mask=mask)
-    return cells
-
-
-def _joined(pieces: list[pa.Array], kind: pa.DataType) -> pa.ChunkedArray:
-    """The parts of a table may differ in their types."""
-    try:
-        tables = [pa.table([decoded(piece)], ["cells"]) for piece in pieces or [pa.nulls(0, kind)]]
-        return pa.concat_tables(tables, promote_options="permissive")[0]
-    except pa.ArrowException:
-        return pa.chunked_array([as_written(piece).cast(pa.large_string()) for piece in pieces])
 
 
 def _headings(ends: Ends) -> list[str]:
@@ -66,11 +38,7 @@ def write_whole_rows(
 ) -> None:
     """All of them, or those whose two ends are among these vertices. The table gave `edges`."""
     table = ends.source.table
-    batches = list(table.batches(Scan(range(table.width), ends.columns, is_kept=True)))
-    columns = [
-        _joined([as_arrow(batch[i].values) for batch in batches], arrow_type(table.type_of(i)))
-        for i in range(table.width)
-    ]
+    columns = whole_columns(table, ends.columns)
     watch.check()
     with Run(CPU) as run:
         *positions, names = edges.number(run, ignore_note)
@@ -81,7 +49,7 @@ def write_whole_rows(
     if table.origin == Origin.TEXT and suffix_of(output.path) in (".parquet", ".npy"):
         ids = dict(zip(ends.columns, positions, strict=True)) if ends.fields is None else {}
         columns = [
-            as_arrow(names[ids[i]]) if i in ids else cells if i in ends.columns else _typed(cells)
+            as_arrow(names[ids[i]]) if i in ids else cells if i in ends.columns else typed(cells)
             for i, cells in enumerate(columns)
         ]
     whole = pa.table(columns, _headings(ends))
