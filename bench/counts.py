@@ -46,6 +46,7 @@ BUDGETS = {
     "blocks": {"launches": 200, "host reads": 40, "span": 20_000},
     "forest": {"launches": 40, "host reads": 10},
 }
+_MAX_LAUNCHES_BEYOND_BRIDGES = 30
 _SORTED = ", sorted by degree"
 _MAX_SPAN = {"strong": 10_000, "weak": 2_000, "blocks": 6_000}  # On kron and on real graphs.
 _MAX_TRAFFIC: dict[str, dict[str, float]] = {
@@ -87,8 +88,9 @@ def count_work(problem: str, matrix: Any) -> Row:
         "strong": gpuconn.strongly_connected_components,
         "blocks": gpuconn.biconnected_components,
         "forest": gpuconn.spanning_forest,
+        "outages": gpuconn.outages,
     }.get(problem, gpuconn.connected_components)
-    answer = "edges" if problem == "forest" else "labels"
+    answer = {"forest": "edges", "outages": "vertex_loss"}.get(problem, "labels")
     weights = [cupy.asarray(matrix.data)] if problem == "forest" else []
     n, arrays = matrix.shape[0], (cupy.asarray(matrix.indptr), cupy.asarray(matrix.indices))
     built = gpuconn.Graph.from_csr(*arrays) if problem == "weak, symmetric" else None
@@ -109,6 +111,15 @@ def count_work(problem: str, matrix: Any) -> Row:
         "on host": result.stats.settled.get("host", 0),
         "ranking": ranked_kernels(counts),
     }
+
+
+def _launches_for_bridges(matrix: Any) -> int:
+    import cupy
+
+    arrays = cupy.asarray(matrix.indptr), cupy.asarray(matrix.indices)
+    with cupy.simulator.count() as counts:
+        gpuconn.bridges(gpuconn.Graph.from_csr(*arrays))
+    return int(counts.launches)
 
 
 def _limits(name: str, problem: str, is_shape: bool) -> dict[str, float]:
@@ -134,13 +145,15 @@ def _count_graph(source: str, n: int) -> list[Row]:
     else:
         name, matrix = read_matrix(Path(source))
     rows = []
-    for problem in ("strong", "weak", "blocks", "weak, symmetric", "forest"):
+    for problem in ("strong", "weak", "blocks", "weak, symmetric", "forest", "outages"):
         if problem.endswith("symmetric") and name not in _MAX_TRAFFIC[problem]:
             continue
         prepare = {"weak, symmetric": undirected, "forest": weighted_triangle}.get(problem)
         given = matrix if prepare is None else prepare(matrix)
         work = count_work(problem, given)
         limits = _limits(name, problem, is_shape)
+        if problem == "outages":
+            limits["launches"] = _launches_for_bridges(given) + _MAX_LAUNCHES_BEYOND_BRIDGES
         limits["bytes a vertex"] = allowed_bytes_a_vertex(problem.partition(",")[0], name, given)
         goal = {
             "target": ", ".join(f"{key} ≤ {limit:,}" for key, limit in limits.items()),

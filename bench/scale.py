@@ -34,6 +34,7 @@ _ALLOWED = {
     "points": (96, 12),
     "blocks": (96, 12),
     "forest": (48, 40),
+    "outages": (144, 24),
 }
 _ALLOWED_WITH_GIANT = (64, 1)
 _GROWTH_REPEATS = 5
@@ -61,7 +62,7 @@ def run_memory(settings: Settings) -> list[Row]:
     """Each call has a new process, whose heap holds no freed memory to hide in."""
     rows = []
     for name, matrix in matrices(settings):
-        for problem in ("weak", "strong", "points", "forest"):
+        for problem in ("weak", "strong", "points", "forest", "outages"):
             prepare = {"points": undirected, "forest": weighted_triangle}.get(problem)
             given = matrix if prepare is None else prepare(matrix)
             for part in ("indptr", "indices", "data"):
@@ -134,6 +135,8 @@ def run_huge(settings: Settings) -> list[Row]:
 if __name__ == "__main__":
     parts = ("indptr", "indices", "data")
     *arrays, weights = (np.load(Path(sys.argv[2], f"{part}.npy")) for part in parts)
-    solve = OURS.get(sys.argv[1]) or (lambda g: gpuconn.spanning_forest(g, weights[: g.num_edges]))
+    solvers = OURS | {"outages": gpuconn.outages}
+    solvers["forest"] = lambda g: gpuconn.spanning_forest(g, weights[: g.num_edges])
+    solve = solvers[sys.argv[1]]
     solve(gpuconn.Graph.from_edges([0], [1]))
     print(peak_growth(lambda: solve(gpuconn.Graph.from_csr(*arrays))))

@@ -21,13 +21,15 @@ PROBLEMS = {
     "strong": Problem(1e8, _STRONG),
     "biconnected": _BLOCKS,
     "two-edge": _BLOCKS,
+    "outages": _BLOCKS._replace(units=(*_BLOCKS.units, ("bcc/outages.cu",))),
+    "path": Problem(3e8, (_SHARED, ("scc/cycle_search.cu",), ("scc/cycle_paths.cu",))),
     "cycles": Problem(1e8, (*_STRONG, ("scc/cycle_search.cu",), ("scc/cycle_paths.cu",))),
     "order": Problem(1e8, (_SHARED, ("scc/order.cu",))),
     "reach": Problem(3e8, (_SHARED, ("primitives/closure.cu",), ("primitives/reachability.cu",))),
     "forest": Problem(5e7, (_SHARED, ("forest/boruvka.cu",), ("forest/lists.cu",))),
     "pieces": Problem(3e8, (_SHARED, ("primitives/sorting.cu", "pieces/pieces.cu"))),
 }
-NUMBERED_PROBLEMS = ("forest", "pieces")  # Their answers speak of edges by number.
+NUMBERED_PROBLEMS = ("forest", "pieces", "outages")  # Their answers speak of edges by number.
 
 
 def takes_list(problem: str) -> bool:

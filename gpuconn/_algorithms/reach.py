@@ -6,7 +6,7 @@ from .._primitives import bitmaps, closure, csr, frontiers, labels, reachability
 from .wcc.auto import components
 
 # A GPU's level costs about what the host spends on a hundred vertices.
-_GPU_PATIENCE = closure.Patience(max_levels=2**31, min_levels=500, min_rate=100)
+GPU_PATIENCE = closure.Patience(max_levels=2**31, min_levels=500, min_rate=100)
 _THIN_FRACTION = 1 / 64  # Of the vertices. Thinner levels are quicker in a queue than in bitmaps.
 _CPU_PATIENCE = closure.Patience(max_levels=500)
 
@@ -25,7 +25,7 @@ def along_edges(run: Run, graph: Csr, sources: Array) -> Array:
             run, "search", graph, queues, _CPU_PATIENCE, reached, _THIN_FRACTION
         ).is_complete:
             _finish_by_queue(run, graph, reached)
-    elif not closure.by_levels(run, "search", graph, queues, _GPU_PATIENCE, reached).is_complete:
+    elif not closure.by_levels(run, "search", graph, queues, GPU_PATIENCE, reached).is_complete:
         run.hand_to_host()
         with Run(CPU) as host:
             reached = _finish_by_queue(host, csr.fetched(run, graph), run.fetch(reached))

@@ -9,10 +9,12 @@ from .biconnected import (
 )
 from .components import connected_components, strongly_connected_components
 from .condensation import Condensation, condensation
-from .dependencies import Cycles, find_cycles, reachable, topological_order
+from .cycles import Cycles
+from .dependencies import find_cycles, find_path, reachable, topological_levels, topological_order
 from .disjoint_sets import DisjointSets
 from .forest import Forest, spanning_forest
 from .graph import Graph
+from .outages import Outages, outages
 from .pieces import Pieces, split
 from .queries import component_of, is_connected, largest_component
 from .results import Components, Stats
@@ -25,6 +27,7 @@ __all__ = [
     "DisjointSets",
     "Forest",
     "Graph",
+    "Outages",
     "Pieces",
     "Stats",
     "articulation_points",
@@ -34,12 +37,15 @@ __all__ = [
     "condensation",
     "connected_components",
     "find_cycles",
+    "find_path",
     "is_connected",
     "largest_component",
+    "outages",
     "reachable",
     "spanning_forest",
     "split",
     "strongly_connected_components",
+    "topological_levels",
     "topological_order",
     "two_edge_connected_components",
 ]

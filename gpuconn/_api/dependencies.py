@@ -1,116 +1,35 @@
-"""What people ask of a graph of dependencies: its cycles, its order, and what a vertex reaches."""
+"""What people ask of a graph of dependencies: its cycles, its order, and what leads where."""
 
 import graphlib
-import operator
-from collections.abc import Iterator, Sequence
-from functools import cached_property
-from itertools import pairwise
-from typing import Any, Self, overload
+from collections.abc import Iterator
+from typing import Any
 
 from .._algorithms import reach
+from .._algorithms.paths import shortest_path
 from .._algorithms.scc.cycles import shortest_cycles
-from .._algorithms.scc.order import order_if_acyclic
-from .._devices import CPU, Array, DeviceLike, Progress, Run
-from .._devices.arrays import as_array, device_of, move
-from .._devices.choice import on_device
+from .._algorithms.scc.order import levels, order_if_acyclic
+from .._devices import CPU, Array, Csr, DeviceLike, Progress, Run
+from .._devices.arrays import as_array, move
 from .._primitives import labels, validate
 from .._primitives.validate import check_choice
-from . import pickling
 from .components import strong_grouping
+from .cycles import Cycles, describe_cycle
 from .graph import Graph
-from .pickling import State
 from .results import Stats, stats_of
 from .solving import solve
-
-_MAX_NAMES_SHOWN = 20  # Of one cycle, in a message.
-
-
-class Cycles(Sequence[Array]):
-    """A sequence of cycles, each an int32 array of its vertices, on the device that did the work.
-
-    Attributes
-    ----------
-    offsets, vertices : arrays
-        Cycle k is ``vertices[offsets[k]:offsets[k + 1]]``.
-    stats : Stats
-
-    Examples
-    --------
-    >>> cycles = gpuconn.find_cycles(gpuconn.Graph.from_edges([0, 1, 2], [1, 0, 2]))
-    >>> len(cycles), cycles[-1].tolist(), cycles.offsets.tolist()
-    (2, [2], [0, 2, 3])
-    """
-
-    def __init__(self, offsets: Array, vertices: Array, stats: Stats) -> None:
-        self.offsets, self.vertices, self.stats = offsets, vertices, stats
-
-    @cached_property
-    def _bounds(self) -> Array:
-        return move(self.offsets, CPU)
-
-    def __len__(self) -> int:
-        return int(self.offsets.size) - 1
-
-    @overload
-    def __getitem__(self, index: int) -> Array: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Array]: ...
-    def __getitem__(self, index: int | slice) -> Array:
-        if isinstance(index, slice):
-            return [self[k] for k in range(len(self))[index]]
-        if not -len(self) <= operator.index(index) < len(self):
-            raise IndexError(f"cycle {index} is out of range: there are {len(self):,} cycles")
-        k = operator.index(index) % len(self)
-        return self.vertices[int(self._bounds[k]) : int(self._bounds[k + 1])]
-
-    def __iter__(self) -> Iterator[Array]:
-        return (self.vertices[start:stop] for start, stop in pairwise(self._bounds.tolist()))
-
-    def to(self, device: DeviceLike) -> Self:
-        """The same result with its arrays on another device.
-
-        Examples
-        --------
-        >>> gpuconn.find_cycles(gpuconn.Graph.from_edges([0], [0])).to("cpu").vertices
-        array([0], dtype=int32)
-        """
-        target = on_device(device, device_of(self.vertices), 0, lambda chosen: chosen)
-        return type(self)(move(self.offsets, target), move(self.vertices, target), self.stats)
-
-    def __repr__(self) -> str:
-        return f"<Cycles: {len(self):,}>"
-
-    def __getstate__(self) -> State:
-        arrays = {"offsets": self._bounds, "vertices": move(self.vertices, CPU)}
-        return pickling.state_of(device_of(self.vertices), stats=self.stats, **arrays)
-
-    def __setstate__(self, state: State) -> None:
-        pickling.version_of(state)
-        self.stats = state["stats"]
-        self.offsets, self.vertices = pickling.restore(
-            state, lambda device: (move(state["offsets"], device), move(state["vertices"], device))
-        )
-
-
-def name_as_text(name: object) -> str:
-    """The parts of a composite id are joined as they are on the command line."""
-    return "+".join(map(str, name)) if isinstance(name, tuple) else str(name)
-
-
-def describe_cycle(names: Sequence[object]) -> str:
-    """As `a -> b -> a`. A long one loses its middle."""
-    half, hidden = _MAX_NAMES_SHOWN // 2, len(names) - _MAX_NAMES_SHOWN
-    shown = [*names[:half], f"... {hidden:,} more ...", *names[-half:]] if hidden > 1 else names
-    return " -> ".join(map(name_as_text, [*shown, names[0]]))
 
 
 def _require_direction(graph: Graph, function: str) -> None:
     if not graph.directed:
         raise ValueError(
             f"{function} needs a directed graph; in an undirected one, bridges gives the edges "
-            "that "
-            "are on no cycle, and connected_components what hangs together"
+            "that are on no cycle, and connected_components what hangs together"
         )
+
+
+def _rows(run: Run, graph: Graph, is_reversed: bool) -> Csr:
+    edges = graph._edges
+    return edges.stored if is_reversed == edges.is_transposed else edges.reverse(run)
 
 
 def _finished(run: Run, graph: Graph, phase: str) -> Stats:
@@ -123,7 +42,8 @@ def _finished(run: Run, graph: Graph, phase: str) -> Stats:
 def _cycles(run: Run, graph: Graph) -> Cycles:
     leader = labels.smallest_leaders(run, strong_grouping(run, graph))
     offsets, vertices = shortest_cycles(run, graph._edges.out_edges(run), leader)
-    return Cycles(offsets, vertices, _finished(run, graph, "search"))
+    sizes = labels.gather(run, vertices[offsets[:-1]], labels.sizes(run, leader, leader.size))
+    return Cycles(offsets, vertices, _finished(run, graph, "search"), sizes)
 
 
 def find_cycles(
@@ -149,11 +69,11 @@ def find_cycles(
 
 
 def order_with_stats(
-    graph: Any, device: DeviceLike, progress: Progress | None
+    graph: Any, device: DeviceLike, progress: Progress | None, is_reversed: bool = False
 ) -> tuple[Array, Stats]:
     def job(run: Run, checked: Graph) -> tuple[Array, Stats]:
         _require_direction(checked, "topological_order")
-        if (order := order_if_acyclic(run, checked._edges.out_edges(run))) is not None:
+        if (order := order_if_acyclic(run, _rows(run, checked, is_reversed))) is not None:
             return order, _finished(run, checked, "levels")
         cycle = move(_cycles(run, checked)[0], CPU)
         names = cycle if checked.names is None else move(checked.names, CPU)[cycle]
@@ -182,6 +102,75 @@ def topological_order(
     return order_with_stats(graph, device, progress)[0]
 
 
+def levels_with_stats(
+    graph: Any, direction: str, device: DeviceLike, progress: Progress | None
+) -> tuple[Array, Stats]:
+    check_choice("direction", direction, ("out", "in"))
+
+    def job(run: Run, checked: Graph) -> tuple[Array, Stats]:
+        _require_direction(checked, "topological_levels")
+        edges, grouping = checked._edges, strong_grouping(run, checked)
+        found = levels(run, edges.stored, grouping, (direction == "in") != edges.is_transposed)
+        return found, _finished(run, checked, "levels")
+
+    return solve(graph, device, progress, job, "strong")
+
+
+def topological_levels(
+    graph: Any,
+    direction: str = "out",
+    *,
+    device: DeviceLike = None,
+    progress: Progress | None = None,
+) -> Array:
+    """For each vertex, the longest path that leads to its strong component in the condensation.
+
+    With ``direction="in"`` it is the longest that leaves it. A cycle is no error, since its
+    vertices share a level. No path joins two components of one level.
+
+    Examples
+    --------
+    >>> graph = gpuconn.Graph.from_edges([0, 1, 2, 2], [1, 2, 1, 3])
+    >>> gpuconn.topological_levels(graph).tolist(), gpuconn.topological_levels(graph, "in").tolist()
+    ([0, 1, 1, 2], [2, 1, 1, 0])
+    """
+    return levels_with_stats(graph, direction, device, progress)[0]
+
+
+def path_with_stats(
+    graph: Any, source: Any, target: Any, device: DeviceLike, progress: Progress | None
+) -> tuple[Array, Stats]:
+    def job(run: Run, checked: Graph) -> tuple[Array, Stats]:
+        n, edges = checked.num_vertices, checked._edges
+        ends = validate.position(source, "source", n), validate.position(target, "target", n)
+        rows = edges.out_edges(run) if checked.directed else edges.symmetric(run)
+        return shortest_path(run, rows, *ends), _finished(run, checked, "search")
+
+    return solve(graph, device, progress, job, "path")
+
+
+def find_path(
+    graph: Any,
+    source: Any,
+    target: Any,
+    *,
+    device: DeviceLike = None,
+    progress: Progress | None = None,
+) -> Array:
+    """The vertices of a shortest path, with both its ends, or an empty array if there is none.
+
+    `source` and `target` are positions. Where paths tie, each vertex follows the smallest that it
+    can, so the path is the same on every device. The graph may be undirected.
+
+    Examples
+    --------
+    >>> graph = gpuconn.Graph.from_edges([0, 0, 2, 1], [2, 1, 3, 3])
+    >>> gpuconn.find_path(graph, 0, 3).tolist(), gpuconn.find_path(graph, 3, 0).tolist()
+    ([0, 1, 3], [])
+    """
+    return path_with_stats(graph, source, target, device, progress)[0]
+
+
 def reach_with_stats(
     graph: Any, sources: Any, direction: str, device: DeviceLike, progress: Progress | None
 ) -> tuple[Array, Stats]:
@@ -206,10 +195,7 @@ def reach_with_stats(
                 run, checked, "union-find"
             )
         else:
-            is_stored = (direction == "in") == edges.is_transposed
-            found = reach.along_edges(
-                run, edges.stored if is_stored else edges.reverse(run), starts
-            )
+            found = reach.along_edges(run, _rows(run, checked, direction == "in"), starts)
         return found, _finished(run, checked, "search")
 
     return solve(graph, device, progress, job, "reach")

@@ -8,13 +8,14 @@ from typing import NoReturn
 import click
 
 from .. import __version__
-from . import cluster, decompose, dependencies, entities, review, sweep, tools
+from . import cluster, decompose, dependencies, entities, outages, review, sweep, tools
 from .errors import ERROR_STATUS, EXPECTED_ERRORS, describe, ending_signals, say
 
 
 @click.group(
     commands=[
         *decompose.COMMANDS,
+        outages.outages,
         *dependencies.COMMANDS,
         *tools.COMMANDS,
         cluster.cluster,

@@ -1,4 +1,4 @@
-"""`gpuconn cycles`, `order` and `reach`: the commands for a graph of dependencies."""
+"""`gpuconn cycles`, `order`, `reach` and `path`: the commands for a graph of dependencies."""
 
 import graphlib
 import re
@@ -9,7 +9,7 @@ import click
 import numpy as np
 
 from .._api import dependencies
-from .._api.graph import Graph
+from .._api.cycles import describe_cycle, name_as_text
 from .._api.results import Stats
 from .._devices import CPU, Array
 from .._devices.arrays import move
@@ -27,6 +27,10 @@ def _job(flags: Flags) -> Job:
     return Job(flags, TABLE_SUFFIXES, ignores_direction=False)
 
 
+def _knot(cycle: list[object], size: int) -> str:
+    return f"  (among {size:,} that depend on one another)" if size > len(cycle) else ""
+
+
 @click.command()
 @click.option("--check", is_flag=True, help="Exit with 1 if there is a cycle.")
 @options.table_output
@@ -40,7 +44,7 @@ def cycles(check: bool, **flags: Any) -> int:
     found = job.solve(
         lambda g, progress: dependencies.find_cycles(g, progress=progress).to("cpu"), "cycles"
     )
-    vertices = job.graph.names_of(found.vertices)
+    vertices, sizes = job.graph.names_of(found.vertices), found.sizes.tolist()
     if flags["output"] is not None:
         numbers = np.repeat(np.arange(len(found)), np.diff(found.offsets))
         write_table(output_of(flags), {"cycle": numbers, "vertex": vertices})
@@ -49,11 +53,17 @@ def cycles(check: bool, **flags: Any) -> int:
         [one.tolist() for one in np.split(vertices, found.offsets[1:])[:-1]] if is_listed else []
     )
     listing = (
-        [] if flags["as_json"] else [printable(dependencies.describe_cycle(one)) for one in named]
+        []
+        if flags["as_json"]
+        else [
+            printable(describe_cycle(one) + _knot(one, size))
+            for one, size in zip(named, sizes, strict=False)
+        ]
     )
     facts = {
         "count": len(found),
         "cycles": named,
+        "sizes": sizes,
         "method": found.stats.method,
         "plan": found.stats.plan,
     }
@@ -61,7 +71,7 @@ def cycles(check: bool, **flags: Any) -> int:
     return int(check and len(found) > 0)
 
 
-def _print_names(names: list[str]) -> None:
+def _print_names(names: list[str], levels: Array) -> None:
     """One to a line. A pipe gets them unchanged, but for characters that could steer a terminal."""
     if sys.stdout.isatty():
         names = list(map(printable, names))
@@ -71,57 +81,64 @@ def _print_names(names: list[str]) -> None:
         kind = "the control characters in names like {!r} are spelled out"
         note(Note("standard output", kind, odd[0], remedy="--json keeps them"))
         names = [_CONTROL.sub(lambda found: printable(found[0]), name) for name in names]
+    if levels is not None:
+        names = [f"{level}\t{name}" for level, name in zip(levels.tolist(), names, strict=True)]
     sys.stdout.writelines(f"{name}\n" for name in names)
 
 
-def _list_vertices(job: Job, key: str, vertices: Array, stats: Stats) -> None:
-    """Without -o or --json, standard output has the names alone, for another program to read."""
+def _list_vertices(job: Job, key: str, vertices: Array, stats: Stats, levels: Array = None) -> None:
+    """Without -o or --json, standard output has the names alone, for another program to read.
+
+    With `levels`, each follows its level and a tab.
+    """
     flags, names = job.flags, job.graph.names_of(move(vertices, CPU))
     if flags["output"] is not None:
-        write_table(output_of(flags), {"vertex": names})
+        write_table(
+            output_of(flags), {"vertex": names} | ({} if levels is None else {"level": levels})
+        )
     elif not flags["as_json"]:
-        _print_names(list(map(dependencies.name_as_text, names.tolist())))
+        _print_names(list(map(name_as_text, names.tolist())), levels)
         job.flags = flags | {"output": "-"}
-    listed = {key: names.tolist()} if flags["as_json"] else {}
-    job.finish(
-        {key: f"{names.size:,} vertices"},
-        count=names.size,
-        method=stats.method,
-        plan=stats.plan,
-        **listed,
-    )
+    lines, listed = {key: f"{names.size:,} vertices"}, {}
+    if flags["as_json"]:
+        listed = {key: names.tolist()} | ({} if levels is None else {"levels": levels.tolist()})
+    if levels is not None:
+        lines["levels"] = f"{levels.max(initial=-1) + 1:,}"
+    job.finish(lines, count=names.size, method=stats.method, plan=stats.plan, **listed)
 
 
 @click.command()
+@click.option(
+    "--levels", is_flag=True, help="Give each vertex its level, which a cycle's vertices share."
+)
+@click.option(
+    "--reverse",
+    is_flag=True,
+    help="Let every edge point backwards, so that what is needed comes first.",
+)
 @options.table_output
 @options.graph_input
-def order(**flags: Any) -> None:
-    """The vertices in an order in which every edge points forwards. A cycle is an error.
+def order(levels: bool, reverse: bool, **flags: Any) -> None:
+    """The vertices in an order in which every edge points forwards.
 
-    Example: gpuconn order tasks.csv
+    Example: gpuconn order tasks.csv --levels --reverse
     """
-    job = _job(flags)
+    job, direction = _job(flags), "in" if reverse else "out"
+    if levels:
+        found, stats = job.solve(
+            lambda g, progress: dependencies.levels_with_stats(g, direction, None, progress),
+            "strong",
+        )
+        vertices = np.argsort(found := move(found, CPU), kind="stable")
+        return _list_vertices(job, "order", vertices, stats, found[vertices])
     try:
-        found = job.solve(
-            lambda g, progress: dependencies.order_with_stats(g, None, progress), "order"
+        ordered = job.solve(
+            lambda g, progress: dependencies.order_with_stats(g, None, progress, reverse), "order"
         )
     except graphlib.CycleError as error:
-        raise ValueError(f"{flags['file']}: {error.args[0]}; gpuconn cycles lists more") from error
-    _list_vertices(job, "order", *found)
-
-
-def _positions(graph: Graph, spelled: tuple[str, ...], file: str) -> Array:
-    """Of names as they are typed."""
-    wanted: list[object] = list(spelled)
-    if graph.names is None or graph.names.dtype != object:
-        wanted = [int(name) if re.fullmatch(r"-?[0-9]{1,20}", name) else name for name in spelled]
-    elif graph.names.size and isinstance(graph.names[0], tuple):
-        composite = {dependencies.name_as_text(name): name for name in graph.names.tolist()}
-        wanted = [composite.get(name, name) for name in spelled]
-    try:
-        return graph.positions_of(wanted)
-    except KeyError as error:
-        raise ValueError(f"{file}: {error.args[0]}") from error
+        hint = "gpuconn cycles lists more, and --levels gives an order in spite of them"
+        raise ValueError(f"{flags['file']}: {error.args[0]}; {hint}") from error
+    _list_vertices(job, "order", *ordered)
 
 
 @click.command()
@@ -142,7 +159,7 @@ def reach(starts: tuple[str, ...], reverse: bool, **flags: Any) -> None:
     Example: gpuconn reach imports.csv --from utils --reverse
     """
     job = _job(flags)
-    sources, direction = _positions(job.graph, starts, flags["file"]), "in" if reverse else "out"
+    sources, direction = job.positions_of(starts), "in" if reverse else "out"
     found = job.solve(
         lambda g, progress: dependencies.reach_with_stats(g, sources, direction, None, progress),
         "reach",
@@ -150,4 +167,23 @@ def reach(starts: tuple[str, ...], reverse: bool, **flags: Any) -> None:
     _list_vertices(job, "reached", *found)
 
 
-COMMANDS = [cycles, order, reach]
+@click.command()
+@click.option("--from", "start", required=True, metavar="NAME", help="Where the path starts.")
+@click.option("--to", "end", required=True, metavar="NAME", help="Where it ends.")
+@options.table_output
+@options.graph_input
+def path(start: str, end: str, **flags: Any) -> int:
+    """A shortest chain by which one vertex leads to another. Exit with 1 if there is none.
+
+    Example: gpuconn path imports.csv --from app --to utils
+    """
+    job = _job(flags)
+    source, target = job.positions_of([start, end])
+    vertices, stats = job.solve(
+        lambda g, progress: dependencies.path_with_stats(g, source, target, None, progress), "path"
+    )
+    _list_vertices(job, "path", vertices, stats)
+    return int(vertices.size == 0)
+
+
+COMMANDS = [cycles, order, reach, path]

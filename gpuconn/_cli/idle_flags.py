@@ -10,7 +10,7 @@ import click
 from .._messages import Note
 from .._sources.output import suffix_of
 
-_IGNORE_REPEATS = ("scc", "cc", "articulation-points", "cycles", "order", "reach")
+_IGNORE_REPEATS = ("scc", "cc", "articulation-points", "cycles", "order", "reach", "path")
 
 
 def _reasons(command: str, flags: dict[str, Any]) -> dict[str, str | None]:

@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import json
 import os
+import re
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -11,6 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from .._algorithms import PROBLEMS
 from .._algorithms.bcc.repeats import find_repeated_bridge
+from .._api.cycles import name_as_text
 from .._api.graph import Graph
 from .._api.solving import placed_for
 from .._devices import CPU, Array, Progress, Run
@@ -188,6 +190,21 @@ class Job:
             self._watch.check()
         self.facts["solve_seconds"] = round(time.perf_counter() - started, 6)
         return result
+
+    def positions_of(self, spelled: Sequence[str]) -> Array:
+        """Of names as they are typed."""
+        names, wanted = self.graph.names, list[object](spelled)
+        if names is None or names.dtype != object:
+            wanted = [
+                int(name) if re.fullmatch(r"-?[0-9]{1,20}", name) else name for name in spelled
+            ]
+        elif names.size and isinstance(names[0], tuple):
+            composite = {name_as_text(name): name for name in names.tolist()}
+            wanted = [composite.get(name, name) for name in spelled]
+        try:
+            return self.graph.positions_of(wanted)
+        except KeyError as error:
+            raise ValueError(f"{self.flags['file']}: {error.args[0]}") from error
 
     def note_repeated_bridge(self, bridges: Array) -> None:
         """`bridges` are as `gpuconn.bridges` gives them, on the host."""

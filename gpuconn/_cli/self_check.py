@@ -179,6 +179,18 @@ def _numbered_edges(known: Known, device: str) -> Iterator[Check]:
     yield "subgraph of rows", by_rows, [1, 0]
 
 
+def _failures_and_paths(device: str) -> Iterator[Check]:
+    """On a square with a tail: 0, 1, 2, 3 in a cycle, and then 3, 4, 5."""
+
+    def graph() -> api.Graph:
+        return api.Graph.from_edges([0, 1, 2, 3, 3, 4], [1, 2, 3, 0, 4, 5], device=device)
+
+    yield "outages", lambda: api.outages(graph(), root=0).vertex_loss, [5, 0, 0, 2, 1, 0]
+    yield "cut classes", lambda: api.outages(graph()).cut_class, [0, 0, 0, 0, -1, -1]
+    yield "path", lambda: api.find_path(graph(), 1, 4), [1, 2, 3, 4]
+    yield "levels", lambda: api.topological_levels(graph()), [0, 0, 0, 0, 1, 2]
+
+
 def _step_by_step(gpu: CudaDevice, compute: Callable[[], Any]) -> Any:
     could_cooperate, gpu.can_cooperate = gpu.can_cooperate, False
     try:
@@ -195,6 +207,7 @@ def _checks(device: str) -> Iterator[tuple[str, Check]]:
             *_blocks_and_queries(wheels, device),
             *_inputs(wheels, device),
             *_numbered_edges(wheels, device),
+            *_failures_and_paths(device),
         ),
         "a power law": _decompositions(known_graphs.power_law(), device, every_method=True),
         "layers": _decompositions(known_graphs.layered(), device, every_method=False),
@@ -205,6 +218,7 @@ def _checks(device: str) -> Iterator[tuple[str, Check]]:
             *_decompositions(wheels, device, True),
             *_blocks_and_queries(wheels, device),
             *_numbered_edges(wheels, device),
+            *_failures_and_paths(device),
         )
         suites["wheels, without cooperative launch"] = [
             (name, partial(_step_by_step, gpu, compute), answer) for name, compute, answer in checks

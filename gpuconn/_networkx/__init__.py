@@ -19,6 +19,7 @@ DECOMPOSITIONS = (
     "is_strongly_connected",
     "condensation",
     "is_directed_acyclic_graph",
+    "topological_generations",
     "attracting_components",
     "number_attracting_components",
     "is_attracting_component",

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .. import _api as api
 from .._algorithms.scc.auto import reverse_topological_labels
-from .._algorithms.scc.order import contract, order_if_acyclic
+from .._algorithms.scc.order import contract, depths_until_cycle, order_if_acyclic
 from .._api.solving import solve
 from .._devices import CPU, Run
 from .._devices.arrays import move
@@ -102,6 +102,24 @@ def is_directed_acyclic_graph(G: BackendGraph) -> bool:
         return order_if_acyclic(run, graph._edges.stored) is not None
 
     return G.is_directed() and solve(G.graph, _DEVICE, None, has_order, "order")
+
+
+def topological_generations(G: BackendGraph) -> Iterator[list[Hashable]]:
+    """As in NetworkX, an error comes only when the iteration gets that far."""
+    if not G.is_directed():
+        raise nx.NetworkXError("Topological sort not defined on undirected graphs.")
+
+    def find_depths(run: Run, graph: api.Graph) -> NDArray[Any]:
+        return depths_until_cycle(run, graph._edges.out_edges(run))
+
+    depths = solve(G.graph, _DEVICE, None, find_depths, "order")
+    blocked, *generations = np.split(
+        np.argsort(depths, kind="stable"), np.bincount(depths + 1, minlength=1).cumsum()[:-1]
+    )
+    for generation in generations:
+        yield list(G.named(generation))
+    if blocked.size:
+        raise nx.NetworkXUnfeasible("Graph contains a cycle or graph changed during iteration")
 
 
 def _reached(G: BackendGraph, source: Hashable, direction: str) -> NDArray[Any]:

@@ -153,3 +153,18 @@ def checked_csr(run: Run, indptr: Array, indices: Array) -> Csr:
 def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"unknown {name} {value!r}; use one of {', '.join(map(repr, choices))}")
+
+
+def position(value: Any, name: str, n: int) -> int:
+    """One vertex, as an integer or an array of one."""
+    given = as_array(value)
+    if given.dtype.kind in "USO":
+        raise TypeError(
+            f"{name} must be a position, not {value!r}; Graph.positions_of turns names into "
+            "positions"
+        )
+    if given.size != 1 or given.dtype.kind not in "iu":
+        raise TypeError(f"{name} must be the position of one vertex, not {value!r}")
+    if not 0 <= (found := int(given.item())) < n:
+        raise ValueError(f"{name} is {found}, which is no vertex: there are {n:,}")
+    return found

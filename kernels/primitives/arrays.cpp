@@ -20,11 +20,11 @@ extern "C" __global__ void fill_longs(i64* values, i64 count, i64 value) {
 // The running sum, in two passes. `sums` has a word for each segment of this length.
 extern "C" __global__ void accumulate_segments(i64* values, i64 count, i64 length, i64* sums) {
   const bool is_summed = finish_each_chunk(count, length, [=](i64 begin, i64 end) {
-    sums[begin / length] = std::accumulate(values + begin, values + end, i64(0));
+    sums[begin / length] = std::accumulate(values + begin, values + end, u64(0));
   });
   if (!is_summed) return;
   for_each_chunk(count, length, [=](i64 begin, i64 end) {
-    i64 sum = std::accumulate(sums, sums + begin / length, i64(0));
+    u64 sum = std::accumulate(sums, sums + begin / length, u64(0));  // It may wrap round.
     for (i64 i = begin; i < end; ++i) values[i] = sum += values[i];
   });
 }

@@ -5,8 +5,14 @@
 
 struct CycleSearch {
   i64 is_complete;
-  i64 steps;
+  i64 steps, found;
 };
+
+// Offers a path to a vertex. A stale length is too long, and so only queues it once more.
+DEVICE bool is_shorter_by(i64* arrival, int length, int from) {
+  const bool is_shorter = length < length_of(load(arrival));
+  return atomic_min(arrival, make_pair(length, from)) && is_shorter;
+}
 
 // A long row may take two steps, so a vertex may be reached again by a shorter path. It is then
 // queued again, but only once for each step, which `queued_in` records.
@@ -28,9 +34,31 @@ extern "C" __global__ void search_cycles(Loop loop, Csr graph, Frontiers frontie
       if (leader[to] != start) return false;
       const int length = from == start ? 1 : length_of(load(arrival + from)) + 1;
       if (length > length_of(load(arrival + start))) return false;  // Its cycle is shorter.
-      // A stale length is too long, and so only queues the vertex once more than it needs.
-      const bool is_shorter = length < length_of(load(arrival + to));
-      return atomic_min(arrival + to, make_pair(length, from)) && is_shorter && to != start &&
+      return is_shorter_by(arrival + to, length, from) && to != start &&
+             atomic_max(queued_in + to, int(search.steps));
+    });
+  });
+}
+
+// The same search from one vertex, which does not go past the length of the path to `target`.
+// It gives up if, after `min_levels`, a level has brought fewer than `min_rate` vertices on
+// average.
+extern "C" __global__ void search_path(Loop loop, Csr graph, Frontiers frontiers, i64 min_levels,
+                                       i64 min_rate, int source, int target, i64* arrival,
+                                       int* queued_in) {
+  CycleSearch& search = loop.state<CycleSearch>();
+  const auto plan = [&]() -> i64 {
+    if (search.steps++ == 0) arrival[source] = make_pair(0, source), frontiers.start_from(source);
+    search.found += frontiers.next_vertices();
+    const i64 work = frontiers.turn();
+    search.is_complete = work == 0;
+    return search.steps > min_levels && search.found < search.steps * min_rate ? 0 : work;
+  };
+  repeat(loop, plan, [&] {
+    advance(graph, frontiers, false, [&](int from, int to) {
+      const int length = length_of(load(arrival + from)) + 1;
+      return length <= length_of(load(arrival + target)) &&
+             is_shorter_by(arrival + to, length, from) &&
              atomic_max(queued_in + to, int(search.steps));
     });
   });

@@ -11,6 +11,7 @@ class Forest(ABC):
     """See kernels/bcc/forest.cuh. Each device roots it in its own way."""
 
     positions_per_vertex = 1  # In the intervals.
+    roots: Array = None  # That of each vertex's tree, if it was asked for.
 
     def __init__(self, run: Run, n: int) -> None:
         self.run, self.n = run, n

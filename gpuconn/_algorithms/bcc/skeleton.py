@@ -30,10 +30,12 @@ def _takes_tour(device: Device, n: int) -> bool:
     return n >= _MIN_TOUR_VERTICES and min(device.threads, usable_cpus()) >= _MIN_TOUR_THREADS
 
 
-def _rooted_forest(run: Run, graph: Csr) -> Forest:
+def _rooted_forest(run: Run, graph: Csr, keeps_roots: bool) -> Forest:
     edges = run.empty(graph.n, np.int64)
     leader = components(run, graph, edges).leader
     forest = (EulerTourForest if _takes_tour(run.device, graph.n) else PeeledForest)(run, graph.n)
+    if keeps_roots:
+        forest.roots = run.copy(leader)
     if graph.n:
         run.report("rooting")
         run.rounds += 1
@@ -41,16 +43,18 @@ def _rooted_forest(run: Run, graph: Csr) -> Forest:
     return forest
 
 
-def _unite_tree_edges(run: Run, tree: Forest, group: Array, cut_fences: bool) -> None:
+def unite_tree_edges(run: Run, tree: Forest, group: Array, cut_fences: bool) -> None:
     run.launch("unite_tree_edges", tree.n, tree.n, tree.nodes, tree.last, cut_fences, group)
 
 
-def tagged_forest(run: Run, graph: Csr, multigraph: bool, group: Array = None) -> Forest:
+def tagged_forest(
+    run: Run, graph: Csr, multigraph: bool, group: Array = None, keeps_roots: bool = False
+) -> Forest:
     """A forest whose tags tell its bridges and fences.
 
     If `group` is given, the ends of each edge between unrelated vertices are united in it.
     """
-    tree = _rooted_forest(run, graph)
+    tree = _rooted_forest(run, graph, keeps_roots)
     if graph.n == 0:
         return tree
     run.report("non-tree edges")
@@ -60,7 +64,7 @@ def tagged_forest(run: Run, graph: Csr, multigraph: bool, group: Array = None) -
         group = labels.identity(run, graph.n) if group is None else group
         run.launch("tag_sampled_edges", graph.n, graph, tree.nodes, tree.last, group)
         tree.propagate_low_high()
-        _unite_tree_edges(run, tree, group, cut_fences=True)
+        unite_tree_edges(run, tree, group, cut_fences=True)
         giant = union_find.giant(run, graph, group)
         run.launch("tag_other_edges", graph.work, graph, *giant, tree.nodes, tree.last, seen, group)
     else:
@@ -81,7 +85,7 @@ def bridges(run: Run, graph: Csr, multigraph: bool) -> Array:
 
 def two_edge_groups(run: Run, graph: Csr, multigraph: bool) -> labels.Grouping:
     tree, group = tagged_forest(run, graph, multigraph), labels.identity(run, graph.n)
-    _unite_tree_edges(run, tree, group, cut_fences=False)
+    unite_tree_edges(run, tree, group, cut_fences=False)
     return union_find.compress(run, group)
 
 
@@ -98,7 +102,7 @@ def skeleton(run: Run, graph: Csr) -> Skeleton:
     # A repeated edge can unmake a bridge, but it changes no block's vertices.
     tree = tagged_forest(run, graph, False, group)
     run.report("skeleton")
-    _unite_tree_edges(run, tree, group, cut_fences=True)
+    unite_tree_edges(run, tree, group, cut_fences=True)
     union_find.compress(run, group)
     return Skeleton(graph, tree.nodes, group)
 

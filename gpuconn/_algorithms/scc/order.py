@@ -3,6 +3,8 @@
 A vertex's depth is the length of the longest path to it, and its height that of the longest out.
 """
 
+import numpy as np
+
 from ..._devices import CPU, Array, Csr, Run
 from ..._devices.arrays import move
 from ..._primitives import csr, frontiers, labels, pairs
@@ -52,6 +54,24 @@ def depths(run: Run, dag: Csr) -> Array:
     return _release(run, dag)[0]
 
 
+def depths_until_cycle(run: Run, graph: Csr) -> Array:
+    """On the host, with -1 for each vertex that a cycle leads to."""
+    depth, waiting = _release(run, graph)
+    return np.where(move(waiting, CPU) > 0, -1, move(depth, CPU))
+
+
+def _component_depths(run: Run, graph: Csr, label: Array, count: int, is_reversed: bool) -> Array:
+    sources, targets = pairs.split(run, _edges_between(run, graph, label))
+    ends = (targets, sources) if is_reversed else (sources, targets)
+    return depths(run, csr.from_edges(run, count, ends))
+
+
+def levels(run: Run, graph: Csr, grouping: labels.Grouping, is_reversed: bool) -> Array:
+    """For each vertex, the depth of its SCC, or else its height."""
+    count, label = labels.canonical(run, grouping)
+    return labels.gather(run, label, _component_depths(run, graph, label, count, is_reversed))
+
+
 def order_if_acyclic(run: Run, graph: Csr) -> Array | None:
     depth, waiting = _release(run, graph)
     return None if graph.n and waiting.max() > 0 else order_by_depth(run, depth)
@@ -85,8 +105,7 @@ def label_by_height(
     """The number of SCCs, and labels in the order of their heights and then smallest vertices."""
     count, label = labels.canonical(run, grouping)
     if vertex_heights is None:
-        sources, targets = pairs.split(run, _edges_between(run, graph, label))
-        heights = depths(run, csr.from_edges(run, count, (targets, sources)))
+        heights = _component_depths(run, graph, label, count, is_reversed=True)
     else:
         heights = run.empty(count)
         run.launch("scatter", graph.n, label, graph.n, vertex_heights, heights)
