@@ -67,7 +67,9 @@ def _grid(path: Path, repeats: int) -> Row:
         ends = np.array(list(csv.reader(file))[1:], int)
 
     def pairs() -> int:
-        classes = gpuconn.outages(gpuconn.Graph.from_edges(ends[:, 0], ends[:, 1], multigraph=True)).cut_class
+        classes = gpuconn.outages(
+            gpuconn.Graph.from_edges(ends[:, 0], ends[:, 1], multigraph=True)
+        ).cut_class
         sizes = np.bincount(classes[classes >= 0])
         return int((sizes * (sizes - 1) // 2).sum())
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._algorithms import reach
 from .._algorithms.paths import shortest_path
-from .._algorithms.scc.cycles import shortest_cycles
+from .._algorithms.scc.cycles import component_sizes, shortest_cycles
 from .._algorithms.scc.order import levels, order_if_acyclic
 from .._devices import CPU, Array, Csr, DeviceLike, Progress, Run
 from .._devices.arrays import as_array, move
@@ -42,7 +42,7 @@ def _finished(run: Run, graph: Graph, phase: str) -> Stats:
 def _cycles(run: Run, graph: Graph) -> Cycles:
     leader = labels.smallest_leaders(run, strong_grouping(run, graph))
     offsets, vertices = shortest_cycles(run, graph._edges.out_edges(run), leader)
-    sizes = labels.gather(run, vertices[offsets[:-1]], labels.sizes(run, leader, leader.size))
+    sizes = component_sizes(run, offsets, vertices, leader)
     return Cycles(offsets, vertices, _finished(run, graph, "search"), sizes)
 
 

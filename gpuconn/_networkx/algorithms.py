@@ -116,9 +116,18 @@ def topological_generations(G: BackendGraph) -> Iterator[list[Hashable]]:
     blocked, *generations = np.split(
         np.argsort(depths, kind="stable"), np.bincount(depths + 1, minlength=1).cumsum()[:-1]
     )
+    has_lost_nodes = False
     for generation in generations:
-        yield list(G.named(generation))
-    if blocked.size:
+        nodes = G.named(generation)
+        is_whole = all(map(G.live_nodes.__contains__, nodes))
+        # NetworkX notices a loss at once only if it has already lined the lost node up.
+        if len(G.live_nodes) > len(G) or not (is_whole or has_lost_nodes):
+            raise RuntimeError("Graph changed during iteration")
+        if not is_whole:
+            break
+        has_lost_nodes = len(G.live_nodes) < len(G)
+        yield nodes
+    if blocked.size or has_lost_nodes:
         raise nx.NetworkXUnfeasible("Graph contains a cycle or graph changed during iteration")
 
 

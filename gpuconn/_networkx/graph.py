@@ -18,6 +18,7 @@ class BackendGraph:
 
     def __init__(self, original: Any) -> None:
         self.nodes: list[Hashable] = list(original)
+        self.live_nodes = original._node  # Shows the changes that a caller makes later.
         self.index = {node: i for i, node in enumerate(self.nodes)}
         rows = list(map(dict(original.adjacency()).__getitem__, self.nodes))
         offsets = np.cumsum([0, *map(len, rows)])

@@ -17,13 +17,12 @@ extern "C" __serial__ void search_path_by_queue(Csr graph, int source, int targe
     for (i64 w = 0; w < word_count(graph.n); ++w) {
       for (u32 rest = std::exchange(level[w], 0); rest != 0; rest &= rest - 1) {
         const int from = int(32 * w + lowest_bit(rest));
-        const i64 known = queued;
         for (i64 e = graph.offsets[from], stop = graph.offsets[from + 1]; e < stop; ++e) {
-          const int to = queue[queued] = graph.targets[e];
-          queued += !has_bit(seen, to);
+          const int to = graph.targets[e];
+          if (has_bit(seen, to)) continue;
           seen[to >> 5] |= bit_of(to);
+          before[queue[queued++] = to] = from;
         }
-        for (i64 i = known; i < queued; ++i) before[queue[i]] = from;
       }
     }
   };

@@ -12,6 +12,11 @@ extern "C" __global__ void measure_cycles(const int* starts, i64 count, const i6
   for_each_index(count, [&](i64 k) { lengths[k] = length_of(arrival[starts[k]]); });
 }
 
+extern "C" __global__ void size_knots(const int* vertices, const i64* offsets, i64 count,
+                                      const i64* sizes_by_leader, i64* sizes) {
+  for_each_index(count, [&](i64 k) { sizes[k] = sizes_by_leader[vertices[offsets[k]]]; });
+}
+
 // Backwards from the edge that closes each cycle.
 extern "C" __global__ void trace_cycles(const int* starts, i64 count, const i64* arrival,
                                         const i64* offsets, int* vertices) {

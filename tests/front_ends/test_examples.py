@@ -61,7 +61,9 @@ def test_block_triangular(capsys):
 
 def test_single_points_of_failure(capsys, monkeypatch, tmp_path):
     monkeypatch.setattr("sys.argv", ["example", str(tmp_path / "picture.png")])
-    assert "['Cedar', 'Dogwood', 'Fir', 'Hazel']" in output_of("single_points_of_failure", capsys)
+    assert "'Cedar': 6, 'Dogwood': 5, 'Fir': 2, 'Hazel': 1}" in output_of(
+        "single_points_of_failure", capsys
+    )
     assert (tmp_path / "picture.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._devices import CPU, Array, Csr, Run
 from ..._devices.arrays import move
-from ..._primitives import bitmaps, csr, frontiers
+from ..._primitives import bitmaps, csr, frontiers, labels
 
 _UNREACHED = np.iinfo(np.int64).max
 _MAX_LEVELS = 500  # On a GPU, as for a topological order.
@@ -42,3 +42,11 @@ def shortest_cycles(run: Run, graph: Csr, leader: Array) -> tuple[Array, Array]:
     with Run(CPU) as host:
         offsets, vertices = shortest_cycles(host, csr.fetched(run, graph), run.fetch(leader))
     return move(offsets, run.device), move(vertices, run.device)
+
+
+def component_sizes(run: Run, offsets: Array, vertices: Array, leader: Array) -> Array:
+    """Of the SCC that each cycle stands for."""
+    count, by_leader = offsets.size - 1, labels.sizes(run, leader, leader.size)
+    sizes = run.empty(count, np.int64)
+    run.launch("size_knots", count, vertices, offsets, count, by_leader, sizes)
+    return sizes
