@@ -3,13 +3,15 @@ FROM python:3.12-slim-bookworm AS build
 ARG CUDA=cuda13
 # Debian drops superseded versions, so a pinned compiler would stop the build from working.
 # hadolint ignore=DL3008
-RUN apt-get update && apt-get install --yes --no-install-recommends g++ \
+RUN apt-get update && apt-get install --yes --no-install-recommends g++ tini \
     && rm -rf /var/lib/apt/lists/*
 COPY . /source
 RUN /source/docker/install.sh /opt/gpuconn "$CUDA"
 
 FROM python:3.12-slim-bookworm
+COPY --from=build /usr/bin/tini /usr/bin/tini
 COPY --from=build /opt/gpuconn /opt/gpuconn
-ENV NVIDIA_DRIVER_CAPABILITIES=compute,utility
+ENV PATH=/opt/gpuconn/bin:$PATH NVIDIA_DRIVER_CAPABILITIES=compute,utility
 WORKDIR /data
-ENTRYPOINT ["/opt/gpuconn/bin/entry"]
+# A container's first process ignores SIGTERM unless it handles it, so tini passes signals on.
+ENTRYPOINT ["/usr/bin/tini", "-s", "-g", "--", "/opt/gpuconn/bin/entry"]

@@ -23,12 +23,13 @@ from . import (
     reading,
     real,
     scale,
+    spark,
     speed,
     streams,
     tables,
     threads,
 )
-from .report import Settings, machine, save, table
+from .report import Settings, gpu_model, machine, save, table
 
 _NOT_A_GRAPH = re.compile(r"\.|(credits|expected|readme|licen[cs]e)\b", re.IGNORECASE)
 SUITES = {
@@ -59,7 +60,9 @@ SUITES = {
     "host": counts.run_host,
     "figures": figures.run,
     "huge": scale.run_huge,
+    "spark": spark.run,
 }
+_ON_REQUEST = ("huge", "spark")
 _READ_PROC = (
     "memory",
     "threads",
@@ -73,6 +76,15 @@ _READ_PROC = (
 )
 
 
+def _require_writable(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        cause = f"the results cannot be written to {folder.absolute()}: {error.strerror}"
+        raise click.BadParameter(cause, param_hint="--output") from error
+
+
 @click.command()
 @click.argument("files", nargs=-1, type=click.Path(exists=True))
 @click.option(
@@ -80,7 +92,7 @@ _READ_PROC = (
     "suites",
     multiple=True,
     type=click.Choice(list(SUITES)),
-    help="May be repeated. [default: all but huge]",
+    help="May be repeated. [default: all but huge and spark]",
 )
 @click.option(
     "--shape",
@@ -119,14 +131,20 @@ def main(
     output: Path,
 ) -> None:
     """Time gpuconn beside its peers, on graphs, shapes and any FILES. A wrong answer stops it."""
-    output.mkdir(parents=True, exist_ok=True)
+    _require_writable(output)
     print(table([machine()]), flush=True)
+    if gpu_model() is None:
+        print("\nNo GPU was found, so every time below is the CPU device's.", flush=True)
+    if not suites:
+        suites = tuple(name for name in SUITES if name not in _ON_REQUEST)
+        if files:  # The suite that times them goes first.
+            suites = tuple(sorted(suites, key=lambda name: name != "speed"))
     chosen = [shape for shape in shapes or SHAPES if shape != "none"]
     listed = sorted(graphs.iterdir()) if graphs else []
     real_graphs = tuple(path for path in listed if not _NOT_A_GRAPH.match(path.name))
     with tempfile.TemporaryDirectory() as scratch:
         settings = Settings(n, repeats, chosen, list(files), output, Path(scratch), real_graphs)
-        for suite in suites or [name for name in SUITES if name != "huge"]:
+        for suite in suites:
             print(f"\n## {suite}\n", flush=True)
             if suite in _READ_PROC and sys.platform != "linux":
                 print("skipped, since it reads Linux's /proc")

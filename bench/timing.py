@@ -62,9 +62,9 @@ def shape_graph(shape: str, n: int) -> gpuconn.Graph:
 
 
 def matrices(settings: Settings) -> Iterator[tuple[str, Any]]:
+    yield from map(read_matrix, map(Path, settings.files))
     for shape in settings.shapes:
         yield shape, as_matrix(shape_graph(shape, settings.n))
-    yield from map(read_matrix, map(Path, settings.files))
 
 
 def real_matrices(settings: Settings) -> Iterator[tuple[str, Any]]:

@@ -3,6 +3,9 @@
 set -eu
 source=$(cd "$(dirname "$0")/.." && pwd)
 python3 -m venv "$1"
-"$1/bin/python" -m pip install --no-cache-dir --quiet "${source}[$2,bench]"
+"$1/bin/python" -m pip install --no-cache-dir --quiet "${source}[$2,bench,formats,dot,xlsx]"
+# The cuda extras bring these libraries for CuPy's sake, and nothing here loads them.
+"$1/bin/python" -m pip freeze | grep -oE '^nvidia-(cublas|cufft|curand|cusolver|cusparse)[^=]*' |
+  xargs "$1/bin/python" -m pip uninstall --yes --quiet
 cp -r "$source/bench" "$("$1/bin/python" -c 'import sysconfig; print(sysconfig.get_path("purelib"))')"
 cp "$source/docker/entry.sh" "$1/bin/entry"

@@ -3,7 +3,7 @@
 A result is itself a table of pairs, from `id` to `cluster`. So each partition is clustered on its
 own, and then the results are clustered, a few at a time, until one is left. That is exact.
 
-Usage: python dask_clusters.py 'pairs/*.parquet' SCHEDULER_ADDRESS OUTPUT.parquet
+Usage: python dask_clusters.py 'pairs/*.parquet' SCHEDULER_ADDRESS OUTPUT.parquet [SCORE THRESHOLD]
 """
 
 import sys
@@ -35,7 +35,9 @@ def cluster(pairs: dd.DataFrame, **arguments: Any) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 4:
+    if len(sys.argv) not in (4, 6):
         sys.exit(__doc__)
-    with Client(sys.argv[2]):
-        cluster(dd.read_parquet(sys.argv[1])).to_parquet(sys.argv[3])
+    pairs, scheduler, output, *scoring = sys.argv[1:]
+    matching = {"score": scoring[0], "threshold": float(scoring[1])} if scoring else {}
+    with Client(scheduler):
+        cluster(dd.read_parquet(pairs), **matching).to_parquet(output)

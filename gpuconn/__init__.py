@@ -8,7 +8,8 @@ from types import ModuleType as _ModuleType
 from typing import TYPE_CHECKING
 from typing import Any as _Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
+_PUBLIC_MODULES = ("csgraph", "mpi", "spark")
 
 
 def _load_public_names() -> None:
@@ -42,6 +43,7 @@ _forward("._ops.csr", "._primitives.adjacency")
 if TYPE_CHECKING:
     from . import csgraph as csgraph
     from . import mpi as mpi
+    from . import spark as spark
     from ._api import *  # noqa: F403
     from ._cluster import *  # noqa: F403
     from ._formats.read import read as read
@@ -50,7 +52,7 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> _Any:
-        if name in ("csgraph", "mpi"):
+        if name in _PUBLIC_MODULES:
             return _import_module(f".{name}", __name__)
         if name == "__all__" or not name.startswith("_"):
             _load_public_names()
@@ -59,4 +61,4 @@ else:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return sorted([*__getattr__("__all__"), "csgraph", "mpi"])
+        return sorted([*__getattr__("__all__"), *_PUBLIC_MODULES])

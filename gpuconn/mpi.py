@@ -29,10 +29,11 @@ def _components(
     comm: Any,
     device: str | None,
     note: Notify,
+    wait_limit: float | None,
     is_strong: bool,
     memory: int | None = None,
 ) -> tuple[Array, Array]:
-    with Team(comm) as team:
+    with Team(comm, wait_limit=wait_limit) as team:
         memory = None if memory is None else whole_number(memory, "rank_memory", 2**63 - 1)
         edges = encode_named_edges({"src": src, "dst": dst}, note, team.gather_objects)
         vertices, labels, _, used = decompose(team, edges, is_strong, device, note, memory)
@@ -43,7 +44,12 @@ def _components(
 
 
 def connected_components(
-    src: Any, dst: Any, comm: Any = None, device: str | None = None
+    src: Any,
+    dst: Any,
+    comm: Any = None,
+    device: str | None = None,
+    *,
+    wait_limit: float | None = None,
 ) -> tuple[Array, Array]:
     """The weak components of all the ranks' edges. Every rank of `comm` must call it.
 
@@ -55,6 +61,8 @@ def connected_components(
         By default COMM_WORLD.
     device : str, optional
         By default where the arrays are. "cuda" picks a GPU by the rank's place on its node.
+    wait_limit : float, optional
+        A rank that waits this many seconds for the others ends the whole job with an error.
 
     Returns
     -------
@@ -69,7 +77,7 @@ def connected_components(
     (array([-2,  5,  7,  9]), array([-2,  5,  5, -2]))
     """
     with notes_as_warnings() as note:
-        return _components(src, dst, comm, device, note, is_strong=False)
+        return _components(src, dst, comm, device, note, wait_limit, is_strong=False)
 
 
 def strongly_connected_components(
@@ -79,6 +87,7 @@ def strongly_connected_components(
     device: str | None = None,
     *,
     rank_memory: int | None = None,
+    wait_limit: float | None = None,
 ) -> tuple[Array, Array]:
     """The strong components of all the ranks' edges, in the manner of `connected_components`.
 
@@ -91,7 +100,7 @@ def strongly_connected_components(
     (array([5, 7, 9]), array([5, 5, 9]))
     """
     with notes_as_warnings() as note:
-        return _components(src, dst, comm, device, note, True, rank_memory)
+        return _components(src, dst, comm, device, note, wait_limit, True, rank_memory)
 
 
 @takes(PairRequest, Parsing)
@@ -103,6 +112,7 @@ def cluster_pairs(
     comm: Any = None,
     device: str | None = None,
     progress: Progress | None = None,
+    wait_limit: float | None = None,
     **options: Any,
 ) -> Any:
     """As `gpuconn.cluster_pairs`, for the pairs of all the ranks. Every rank must call it.
@@ -117,7 +127,7 @@ def cluster_pairs(
     """
     request = picked(PairRequest, options)
     reading = reading_for(cluster_pairs, options, source=source, target=target)
-    with reading as own, Team(comm) as team, own.watch:
+    with reading as own, Team(comm, wait_limit=wait_limit) as team, own.watch:
         start = functools.partial(DistributedClusterBuilder, team, device)
         return cluster_by_pairs(pairs, request, on_ranks(team, own), progress, start).table
 
@@ -130,6 +140,7 @@ def cluster_keys(
     comm: Any = None,
     device: str | None = None,
     progress: Progress | None = None,
+    wait_limit: float | None = None,
     **options: Any,
 ) -> Any:
     """As `gpuconn.cluster_keys`, with a row for each of this rank's records.
@@ -142,6 +153,10 @@ def cluster_keys(
     [0, 1, 0]
     """
     request = picked(KeyRequest, options)
-    with reading_for(cluster_keys, options) as own, Team(comm) as team, own.watch:
+    with (
+        reading_for(cluster_keys, options) as own,
+        Team(comm, wait_limit=wait_limit) as team,
+        own.watch,
+    ):
         start = functools.partial(DistributedClusterBuilder, team, device)
         return cluster_by_keys(records, keys, request, on_ranks(team, own), progress, start).table

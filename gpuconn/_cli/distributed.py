@@ -29,14 +29,12 @@ Work = Callable[[Team, Reading], tuple[Columns, Summary]]
 
 
 @contextlib.contextmanager
-def _ended_by_signals(team: Team, drafts: list[dataset.Draft]) -> Iterator[None]:
+def _ended_by_signals(team: Team) -> Iterator[None]:
     """A thread ends the job, since Python's handlers wait while a kernel or MPI has this one."""
 
     def watch() -> None:
         while woken := os.read(reader, 1):
             if woken[0] in numbers:
-                for draft in drafts:
-                    draft.discard()
                 team.abort(f"ended by {signal.Signals(woken[0]).name}", 128 + woken[0])
 
     numbers, (reader, writer) = ending_signals(), os.pipe()
@@ -58,15 +56,17 @@ def _ended_by_signals(team: Team, drafts: list[dataset.Draft]) -> Iterator[None]
 
 def run_on_ranks(flags: Flags, work: Work) -> int:
     use_threads(flags["threads"])
-    team, notes, drafts = Team(None, _PATIENCE_SECONDS), list[Note](), list[dataset.Draft]()
+    team = Team(None, _PATIENCE_SECONDS, flags["wait_limit"])
+    notes, drafts = list[Note](), list[dataset.Draft]()
     try:
-        with _ended_by_signals(team, drafts), team:
+        with _ended_by_signals(team), team:
             for name, default in _SINGLE_MACHINE_FLAGS.items():
                 if flags.get(name, default) != default:
                     raise ValueError(f"--{name} does not go with --mpi")
             if flags["output"] is not None:
                 dataset.check_destination(flags["output"], all_inputs(flags))
                 drafts.append(dataset.Draft(team, flags["output"]))
+                team.before_abort = drafts[0].discard
             notes += idle_flag_notes(flags)
             reading = start_reading(flags, notes)
             with reading.watch:

@@ -37,6 +37,7 @@ def _reasons(command: str, flags: dict[str, Any]) -> dict[str, str | None]:
         "--no-formula-guard": "it is for -o with CSV or TSV"
         if flags.get("formula_guard") is False and not is_guarded
         else None,
+        "--wait-limit": "it is for --mpi" if flags.get("wait_limit") and not flags["mpi"] else None,
         "--pooled": "there is only one --key"
         if flags.get("pooled") and len(flags.get("keys", ())) == 1
         else None,

@@ -191,10 +191,18 @@ plot = click.option("--plot", metavar="FILE.png", help="Draw the distribution of
 one_machine = click.option(
     "--mpi", is_flag=True, hidden=True, expose_value=False, callback=_refuse_mpi
 )
-mpi = click.option(
-    "--mpi",
-    is_flag=True,
-    help="Share the work among the ranks of mpiexec; -o is then a Parquet folder.",
+mpi = _all(
+    click.option(
+        "--mpi",
+        is_flag=True,
+        help="Share the work among the ranks of mpiexec; -o is then a Parquet folder.",
+    ),
+    click.option(
+        "--wait-limit",
+        type=click.FloatRange(0, min_open=True),
+        metavar="SECONDS",
+        help="With --mpi, end the job if a rank waits this long for the others.",
+    ),
 )
 rank_memory = click.option(
     "--rank-memory",

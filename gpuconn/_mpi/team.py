@@ -9,7 +9,9 @@ import math
 import os
 import pickle
 import sys
+import threading
 import time
+from collections.abc import Callable
 from fractions import Fraction
 from itertools import pairwise
 from types import TracebackType
@@ -19,6 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._messages import InputError, OptionError, Phrase, words_of_error
+from .watchdog import Watchdog
 
 Vector = NDArray[Any]
 
@@ -27,6 +30,7 @@ _MAX_UNCHECKED_ITEMS = 1 << 22  # Items in an exchange whose buffers might fail 
 _MIN_STEP_ITEMS = 1 << 16
 _MAX_STEPS = 8
 _FLUSH_SECONDS = 0.2  # For the launcher to pass on a rank's last words.
+_ABORT_SECONDS = 5  # For MPI_Abort, which may itself wait for a host that is cut off.
 _ERROR_KINDS = (MemoryError, TypeError, ValueError, OSError, ImportError, RuntimeError)
 
 
@@ -40,8 +44,13 @@ def describe(error: BaseException | None) -> str:
 class Team:
     """The ranks of one call, on a communicator of their own. Leave it by `with` on all of them."""
 
-    def __init__(self, comm: Any, patience: float = math.inf) -> None:
-        """A rank that has failed waits `patience` seconds for the rest, and then ends the job."""
+    def __init__(
+        self, comm: Any, patience: float = math.inf, wait_limit: float | None = None
+    ) -> None:
+        """A rank that has failed waits `patience` seconds for the rest, and then ends the job.
+
+        So does any rank that has waited for `wait_limit` seconds at one exchange.
+        """
         try:
             from mpi4py import MPI
         except (ImportError, RuntimeError) as error:
@@ -49,10 +58,14 @@ class Team:
                 "this needs gpuconn's mpi extra, and an MPI library such as mpich"
             ) from error
         self._mpi = MPI
-        self._comm = (MPI.COMM_WORLD if comm is None else comm).Dup()
-        self.rank: int = self._comm.rank
-        self.size: int = self._comm.size
-        node = self._comm.Split_type(MPI.COMM_TYPE_SHARED)
+        comm = MPI.COMM_WORLD if comm is None else comm
+        self.rank: int = comm.rank
+        self.size: int = comm.size
+        self.before_abort: Callable[[], None] = lambda: None
+        self._watchdog = Watchdog(wait_limit, self.abort)
+        with self._watchdog.waiting():
+            self._comm = comm.Dup()
+            node = self._comm.Split_type(MPI.COMM_TYPE_SHARED)
         self.rank_on_node: int = node.rank
         self.ranks_on_node: int = node.size
         node.Free()
@@ -78,6 +91,7 @@ class Team:
                 self.abort(describe(late))
             raise
         finally:
+            self._watchdog.stop()
             self._comm.Free()
 
     def share_fault(self, error: Exception) -> None:
@@ -86,19 +100,22 @@ class Team:
 
     def abort(self, cause: str, status: int = 2) -> NoReturn:
         """Ends every rank of the job. Any thread may call it."""
+        self.before_abort()
         print(
             f"gpuconn: error: rank {self.rank}: {ascii(cause)[1:-1]}", file=sys.stderr, flush=True
         )
         time.sleep(_FLUSH_SECONDS)
+        threading.Timer(_ABORT_SECONDS, os._exit, [status]).start()
         self._mpi.COMM_WORLD.Abort(status)
         os._exit(status)
 
     def _wait(self, requests: list[Any], error: BaseException | None = None) -> None:
         deadline = time.monotonic() + self._patience
-        while not self._mpi.Request.Testall(requests):
-            if error is not None and time.monotonic() > deadline:
-                self.abort(describe(error))
-            os.sched_yield()  # MPI's own wait spins, which starves ranks that share a core.
+        with self._watchdog.waiting():
+            while not self._mpi.Request.Testall(requests):
+                if error is not None and time.monotonic() > deadline:
+                    self.abort(describe(error))
+                os.sched_yield()  # MPI's own wait spins, which starves ranks that share a core.
 
     def _handshake(self, counts: Vector, error: BaseException | None = None) -> tuple[Vector, int]:
         """What each rank will send here, and how much all of them will send in all."""
@@ -115,9 +132,9 @@ class Team:
         words = words_of_error(error) if isinstance(error, OptionError) else describe(error)
         text = pickle.dumps((words, isinstance(error, InputError)))
         head = np.array([kind, len(text)], np.int64)
-        self._comm.Bcast(head, rank)
+        self._wait([self._comm.Ibcast(head, rank)])
         body = bytearray(text if rank == self.rank else int(head[1]))
-        self._comm.Bcast(body, rank)
+        self._wait([self._comm.Ibcast(body, rank)])
         self._has_failed, self._is_exchanging = True, False
         if error is not None and not isinstance(error, Exception):
             raise error

@@ -46,6 +46,28 @@ def test_a_fault_in_an_exchange_ends_every_rank():
     assert "rank 1: KeyboardInterrupt" in done.stderr
 
 
+def test_a_rank_that_never_comes_ends_the_job_at_the_wait_limit():
+    code = """if True:
+        import time, gpuconn
+        from mpi4py import MPI
+        time.sleep(300 * MPI.COMM_WORLD.rank)
+        gpuconn.mpi.cluster_pairs({"a": [1], "b": [2]}, wait_limit=0.5)"""
+    done = mpiexec(2, sys.executable, "-c", code, timeout=120)
+    assert done.returncode != 0
+    assert "rank 0: the other ranks did not answer within the wait limit of 0.5" in done.stderr
+
+
+@pytest.mark.parametrize("limit", [0, -1, float("nan"), "1"])
+def test_a_bad_wait_limit(limit):
+    code = (
+        "from math import nan; import gpuconn; gpuconn.mpi.cluster_keys([], 'a', "
+        f"wait_limit={limit!r})"
+    )
+    assert (
+        "wait_limit= must be a number of seconds above 0" in run(sys.executable, "-c", code).stderr
+    )
+
+
 @pytest.fixture
 def edges(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

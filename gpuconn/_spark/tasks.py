@@ -1,0 +1,84 @@
+"""What an executor does with one partition's Arrow batches."""
+
+import pickle
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from .._cluster.clusters import cluster_by_pairs
+from .._cluster.requests import PairRequest
+from .._messages import Note, Notify, Words, ignore_note, words_of_error
+from .._tables.options import ColumnNames, Reading, ReadOptions
+
+
+class Call(NamedTuple):
+    """The arguments of the plain function, for any share of the pairs."""
+
+    source: ColumnNames | None
+    target: ColumnNames | None
+    bipartite: bool
+    request: PairRequest
+
+    def reading(self, note: Notify = ignore_note) -> Reading:
+        options = ReadOptions(source=self.source, target=self.target, bipartite=self.bipartite)
+        return Reading(options, note)
+
+
+class Report(NamedTuple):
+    """What a task has to tell the driver, since Spark would bury it in a traceback or a log."""
+
+    fault: Words | None
+    notes: list[Note]
+
+
+def _rows(schema: pa.Schema, ids: Any, clusters: Any) -> list[pa.RecordBatch]:
+    columns = [ids, clusters, pa.nulls(len(ids), pa.binary())]
+    return pa.table(columns, schema.names).cast(schema).to_batches()
+
+
+def _unless_empty(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch] | None:
+    first = next((batch for batch in batches if batch.num_rows), None)
+    return None if first is None else chain([first], batches)
+
+
+def cluster_share(
+    call: Call, schema: pa.Schema, batches: Iterator[pa.RecordBatch]
+) -> Iterator[pa.RecordBatch]:
+    """The clusters of a partition of the user's pairs, and perhaps a row with a report."""
+    if (pairs := _unless_empty(batches)) is None:
+        return
+    notes: list[Note] = []
+    fault = None
+    try:
+        found = cluster_by_pairs(pairs, call.request, call.reading(notes.append), None).table
+    except (ValueError, TypeError) as error:
+        fault = words_of_error(error)
+    else:
+        yield from _rows(schema, found["id"], found["cluster"])
+    if fault is not None or notes:
+        report = pickle.dumps(Report(fault, notes))
+        yield pa.RecordBatch.from_pylist([{"report": report}], schema)
+
+
+def _first_rows(clusters: pa.Table) -> Any:
+    """For each row, the first row of its cluster."""
+    parts = clusters.select(["cluster"]).flatten()
+    numbered = parts.append_column("row", pa.array(np.arange(len(clusters))))
+    groups = numbered.group_by(parts.column_names, use_threads=False).aggregate([("row", "list")])
+    members = groups["row_list"].combine_chunks()
+    rows, offsets = members.flatten().to_numpy(), members.offsets.to_numpy()
+    firsts = np.empty_like(rows)
+    firsts[rows] = np.repeat(rows[offsets[:-1]], np.diff(offsets))
+    return firsts
+
+
+def cluster_links(schema: pa.Schema, batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    """Names each cluster by the member that comes first."""
+    if (links := _unless_empty(batches)) is None:
+        return
+    call = Call("id", "cluster", False, PairRequest())
+    found = cluster_by_pairs(links, call.request, call.reading(), None).table
+    yield from _rows(schema, found["id"], found["id"].take(_first_rows(found)))

@@ -1,0 +1,47 @@
+"""Clusters of the pairs in a Spark data frame. See docs/distributed.md."""
+
+from typing import Any
+
+from ._tables.options import ColumnNames
+
+__all__ = ["cluster_pairs"]
+
+
+def cluster_pairs(
+    frame: Any,
+    source: ColumnNames | None = None,
+    target: ColumnNames | None = None,
+    *,
+    score: str | None = None,
+    distance: str | None = None,
+    threshold: float | None = None,
+    bipartite: bool = False,
+    max_task_rows: int = 20_000_000,
+) -> Any:
+    """As `gpuconn.cluster_pairs`, on the executors. It needs the `spark` extra on all of them.
+
+    Parameters
+    ----------
+    frame : pyspark.sql.DataFrame
+        A pair in each row.
+    source, target, score, distance, threshold, bipartite
+        As for `gpuconn.cluster_pairs`, with at most one threshold.
+    max_task_rows : int
+        How many pairs one task should hold. More than that are clustered in several levels.
+
+    Returns
+    -------
+    pyspark.sql.DataFrame
+        `id`, `cluster` and `size`, in no particular order.
+
+    Examples
+    --------
+    >>> gpuconn.spark.cluster_pairs(frame, score="p", threshold=0.9).show()  # doctest: +SKIP
+    """
+    try:
+        from ._spark.levels import cluster_frame
+    except ModuleNotFoundError as error:
+        raise ImportError("this needs gpuconn's spark extra") from error
+
+    matching = {"score": score, "distance": distance, "threshold": threshold}
+    return cluster_frame(frame, source, target, matching, bipartite, max_task_rows)
