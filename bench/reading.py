@@ -1,4 +1,4 @@
-"""`gpuconn scc` on a text edge list, as a whole process, beside a script of pandas and SciPy."""
+"""`gpuconn scc` on a text edge list, as a whole process, beside scripts that call SciPy."""
 
 import json
 import subprocess
@@ -23,6 +23,21 @@ ends = codes.reshape(2, -1)
 matrix = scipy.sparse.csr_array((numpy.ones(len(table)), tuple(ends)), shape=(len(names),) * 2)
 print(scipy.sparse.csgraph.connected_components(matrix, connection="strong")[0])
 """
+_ARROW_SCRIPT = """
+import sys, numpy, pyarrow, pyarrow.csv, scipy.sparse, scipy.sparse.csgraph
+table = pyarrow.csv.read_csv(
+    sys.argv[1],
+    pyarrow.csv.ReadOptions(autogenerate_column_names=True),
+    pyarrow.csv.ParseOptions(delimiter=sys.argv[2]),
+)
+ids = pyarrow.chunked_array(table[0].chunks + table[1].chunks).dictionary_encode()
+ends = numpy.concatenate([chunk.indices.to_numpy() for chunk in ids.chunks]).reshape(2, -1)
+n = len(ids.chunks[-1].dictionary)
+matrix = scipy.sparse.csr_array((numpy.ones(len(table)), tuple(ends)), shape=(n, n))
+print(scipy.sparse.csgraph.connected_components(matrix, connection="strong")[0])
+"""
+# Arrow's reader cannot take the other layouts.
+_ARROW_DELIMITERS = {"integers": "\t", "names": ",", "quoted names": ","}
 # A small parent, since a child's peak starts from its parent's.
 _PEAK = """
 import resource, subprocess, sys
@@ -79,6 +94,11 @@ def run(settings: Settings) -> list[Row]:
         (ours, theirs), (time, peer) = in_turn(list(calls), repeats)
         require_equal(json.loads(ours)["count"], int(theirs), f"the count of SCCs in {layout}")
         row = _row(layout, 12 * settings.n, time, command) | {"script ms": peer}
+        if layout in _ARROW_DELIMITERS:
+            script = [sys.executable, "-c", _ARROW_SCRIPT, str(path), _ARROW_DELIMITERS[layout]]
+            (arrows,), (arrow,) = in_turn([partial(subprocess.check_output, script)], repeats)
+            require_equal(int(arrows), int(theirs), f"Arrow's count of SCCs in {layout}")
+            row |= {"Arrow script ms": arrow, "times Arrow's speed": arrow / time}
         least = 4 if layout == "integers" else 2
         rows.append(row | {"ratio": peer / time} | target(peer / time, least))
     command = _write_edges(path, 10 * settings.n)

@@ -36,7 +36,9 @@ def cluster_pairs(
 
     Examples
     --------
-    >>> gpuconn.spark.cluster_pairs(frame, score="p", threshold=0.9).show()  # doctest: +SKIP
+    >>> frame = spark.createDataFrame([("b", "a", 0.95)], ["left", "right", "p"])
+    >>> gpuconn.spark.cluster_pairs(frame, score="p", threshold=0.9).sort("id").collect()
+    [Row(id='a', cluster='a', size=2), Row(id='b', cluster='a', size=2)]
     """
     try:
         from ._spark.levels import cluster_frame

@@ -45,7 +45,10 @@ def _narrowed(frame: DataFrame, call: Call) -> tuple[DataFrame, Call, StructType
     schema = StructType()
     for name in ("id", "cluster"):
         schema.add(name, from_arrow_type(id_type))
-    return frame.select([frame[k] for k in used]), call, schema.add("report", BinaryType())
+    call = call._replace(columns=[sample.column_names[k] for k in used])
+    # Spark takes a dot in a name for the field of a struct.
+    numbered = frame.toDF(*(f"c{k}" for k in range(sample.num_columns)))
+    return numbered.select([f"c{k}" for k in used]), call, schema.add("report", BinaryType())
 
 
 def _pass_on_reports(rows: DataFrame) -> None:

@@ -1,7 +1,7 @@
 """What an executor does with one partition's Arrow batches."""
 
 import pickle
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -21,6 +21,7 @@ class Call(NamedTuple):
     target: ColumnNames | None
     bipartite: bool
     request: PairRequest
+    columns: Sequence[str] = ()  # The user's names for those that a task gets.
 
     def reading(self, note: Notify = ignore_note) -> Reading:
         options = ReadOptions(source=self.source, target=self.target, bipartite=self.bipartite)
@@ -48,7 +49,8 @@ def cluster_share(
     call: Call, schema: pa.Schema, batches: Iterator[pa.RecordBatch]
 ) -> Iterator[pa.RecordBatch]:
     """The clusters of a partition of the user's pairs, and perhaps a row with a report."""
-    if (pairs := _unless_empty(batches)) is None:
+    named = (batch.rename_columns(list(call.columns)) for batch in batches)
+    if (pairs := _unless_empty(named)) is None:
         return
     notes: list[Note] = []
     fault = None

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import ROOT, python
+from support import HAS_CUDA, ROOT, python
 
 import gpuconn
 from gpuconn._cli import cli
@@ -16,7 +16,7 @@ PINNED = Path(__file__).with_name("public_surface.txt")
 
 
 def public_objects():
-    for module in (gpuconn, gpuconn.csgraph, gpuconn.mpi):
+    for module in (gpuconn, gpuconn.csgraph, gpuconn.mpi, gpuconn.spark):
         for name in module.__all__:
             value = getattr(module, name)
             yield f"{module.__name__}.{name}", value
@@ -47,7 +47,7 @@ def test_names_signatures_and_flags_are_pinned():
 CALLABLES = {name: value for name, value in public_objects() if callable(value)}
 
 
-@pytest.mark.parametrize("name", CALLABLES)
+@pytest.mark.parametrize("name", [name for name in CALLABLES if ".spark." not in name])
 def test_each_docstring_has_an_example_that_runs(name, monkeypatch):
     text = inspect.getdoc(CALLABLES[name])
     if ".mpi." in name:  # MPI must not be started in a process that goes on to run mpiexec.
@@ -94,11 +94,13 @@ def test_the_reference_covers_every_name():
         "docs/migrating.md",
         "docs/tables.md",
         "docs/dependencies.md",
+        "docs/outages.md",
     ],
 )
 def test_the_docs_examples_run(page, monkeypatch):
     monkeypatch.chdir(ROOT)
     text = (ROOT / page).read_text().replace("```", "\n")
+    text = text if HAS_CUDA else text.replace("cupy", "numpy")
     results = doctest.DocTestRunner().run(
         doctest.DocTestParser().get_doctest(text, {}, page, None, 0)
     )
@@ -136,9 +138,10 @@ def test_a_small_csv_does_not_import_pandas(arguments, rows, tmp_path):
     assert python(code, cwd=tmp_path).endswith("0 False\n")
 
 
-def test_the_readmes_command_prints_what_it_shows(command):
+def test_the_documented_command_prints_what_it_shows(command):
     found = re.search(
-        r"\$ gpuconn (\w+) (\S+) \| tail -n 1\n(.*\n)", (ROOT / "README.md").read_text()
+        r"\$ gpuconn (\w+) (\S+) \| tail -n 1\n(.*\n)",
+        (ROOT / "docs" / "dependencies.md").read_text(),
     )
     assert command(found[1], ROOT / found[2]).stdout.endswith(found[3])
 

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 
 import pandas as pd
 import pytest
@@ -51,6 +52,12 @@ def on_two_hosts(tmp_path, monkeypatch):
             ip("-n", host, "address", "add", f"192.0.2.{k}/24", "dev", "wire")
             for link in ("lo", "wire"):
                 ip("-n", host, "link", "set", link, "up")
+        for (
+            host
+        ) in hosts:  # A link takes a moment to come up, and MPI passes over one that is down.
+            deadline = time.monotonic() + 10
+            while "state UP" not in run("ip", "-n", host, "link", "show", "wire").stdout:
+                assert time.monotonic() < deadline
         yield start
     finally:
         for host in hosts:

@@ -1,3 +1,5 @@
+import doctest
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -88,3 +90,9 @@ def test_bad_arguments(spark):
     with pytest.warns(gpuconn.InputWarning, match="'p' is not used") as caught:
         gpuconn.spark.cluster_pairs(frame, "a", "b")
     assert len(caught.list) == 1
+
+
+def test_the_docstrings_example(spark):
+    text, names = gpuconn.spark.cluster_pairs.__doc__, {"gpuconn": gpuconn, "spark": spark}
+    example = doctest.DocTestParser().get_doctest(text, names, "cluster_pairs", None, 0)
+    assert tuple(doctest.DocTestRunner().run(example)) == (0, 2)
