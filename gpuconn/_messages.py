@@ -220,5 +220,9 @@ def import_extra(name: str, module: str, extra: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError as error:
+        if not isinstance(error, ModuleNotFoundError):  # Such as a system library that is missing.
+            raise ImportError(
+                f"{name}: reading it needs {module}, which fails to load: {error}"
+            ) from error
         needs = f"reading it needs {module.partition('.')[0]}; install gpuconn's {extra} extra"
         raise ImportError(f"{name}: {needs}: pip install 'gpuconn[{extra}]'") from error

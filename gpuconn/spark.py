@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from ._tables.options import ColumnNames
+from ._cluster.requests import PairRequest
+from ._messages import notes_as_warnings
+from ._tables.options import ColumnNames, ReadOptions
 
 __all__ = ["cluster_pairs"]
 
@@ -16,6 +18,7 @@ def cluster_pairs(
     distance: str | None = None,
     threshold: float | None = None,
     bipartite: bool = False,
+    allow_missing: bool = False,
     max_task_rows: int = 20_000_000,
 ) -> Any:
     """As `gpuconn.cluster_pairs`, on the executors. It needs the `spark` extra on all of them.
@@ -24,7 +27,7 @@ def cluster_pairs(
     ----------
     frame : pyspark.sql.DataFrame
         A pair in each row.
-    source, target, score, distance, threshold, bipartite
+    source, target, score, distance, threshold, bipartite, allow_missing
         As for `gpuconn.cluster_pairs`, with at most one threshold.
     max_task_rows : int
         How many pairs one task should hold. More than that are clustered in several levels.
@@ -42,8 +45,13 @@ def cluster_pairs(
     """
     try:
         from ._spark.levels import cluster_frame
+        from ._spark.tasks import Call
     except ModuleNotFoundError as error:
         raise ImportError("this needs gpuconn's spark extra") from error
 
-    matching = {"score": score, "distance": distance, "threshold": threshold}
-    return cluster_frame(frame, source, target, matching, bipartite, max_task_rows)
+    options = ReadOptions(
+        source=source, target=target, bipartite=bipartite, allow_missing=allow_missing
+    )
+    request = PairRequest(score=score, distance=distance, threshold=threshold)
+    with notes_as_warnings() as note:
+        return cluster_frame(frame, Call(options, request), max_task_rows, note)

@@ -1,8 +1,8 @@
 """The driver's plan: cluster each partition, and then the links between those clusters."""
 
 import pickle
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as sql
@@ -11,10 +11,8 @@ from pyspark.sql.types import BinaryType, StructType
 
 from .._cluster.clusters import cluster_by_pairs
 from .._cluster.pairs import open_pair_tables, with_one_threshold
-from .._cluster.requests import PairRequest
-from .._messages import InputError, notes_as_warnings
+from .._messages import InputError, Notify
 from .._primitives.validate import whole_number
-from .._tables.options import ColumnNames
 from .tasks import Call, cluster_links, cluster_share
 
 _SAMPLE_ROWS = 100
@@ -25,21 +23,23 @@ def _partitions_for(rows: int, max_task_rows: int) -> int:
     return -(-2 * rows // max_task_rows)
 
 
-def _narrowed(frame: DataFrame, call: Call) -> tuple[DataFrame, Call, StructType]:
+def _narrowed(frame: DataFrame, call: Call, note: Notify) -> tuple[DataFrame, Call, StructType]:
     """The columns that are used, a call that names them, and the schema of the tasks' rows.
 
     The driver settles these from a few rows, so that no two tasks can decide differently.
     """
     sample = frame.limit(_SAMPLE_ROWS).toArrow()
-    tables = open_pair_tables(sample, call.request, call.reading())
+    tables = open_pair_tables(sample, call.request, call.reading(note))
     ends = tables.ends
     source, target = (
         tuple(sample.column_names[k] for k in end.columns) for end in (ends.source, ends.target)
     )
-    call = call._replace(
-        source=source if len(source) > 1 else call.source or source[0],
-        target=target if len(target) > 1 else call.target or target[0],
+    options = replace(
+        call.options,
+        source=source if len(source) > 1 else source[0],
+        target=target if len(target) > 1 else target[0],
     )
+    call = call._replace(options=options)
     id_type = cluster_by_pairs(sample, call.request, call.reading(), None).table["id"].type
     used = sorted({*ends.columns, *([tables.criterion.column] if tables.criterion else [])})
     schema = StructType()
@@ -51,15 +51,14 @@ def _narrowed(frame: DataFrame, call: Call) -> tuple[DataFrame, Call, StructType
     return numbered.select([f"c{k}" for k in used]), call, schema.add("report", BinaryType())
 
 
-def _pass_on_reports(rows: DataFrame) -> None:
+def _pass_on_reports(rows: DataFrame, note: Notify) -> None:
     reported = rows.select(sql.spark_partition_id(), "report").where("report is not null")
-    with notes_as_warnings() as warn:
-        for partition, report in reported.toLocalIterator():
-            fault, notes = pickle.loads(report)
-            if fault is not None:
-                raise InputError(f"partition {partition}", fault)
-            for note in notes:
-                warn(note)
+    for partition, report in reported.toLocalIterator():
+        fault, notes = pickle.loads(report)
+        if fault is not None:
+            raise InputError(f"partition {partition}", fault)
+        for one in notes:
+            note(one)
 
 
 def _roots(members: DataFrame, schema: StructType, max_task_rows: int, level: int) -> DataFrame:
@@ -101,19 +100,12 @@ def _dealt_by_better_end(links: DataFrame, partitions: int, level: int) -> DataF
     return dealt.select(sql.col("better.id").alias("id"), sql.col("worse.id").alias("cluster"))
 
 
-def cluster_frame(
-    frame: object,
-    source: ColumnNames | None,
-    target: ColumnNames | None,
-    matching: dict[str, Any],
-    bipartite: bool,
-    max_task_rows: int,
-) -> DataFrame:
+def cluster_frame(frame: object, call: Call, max_task_rows: int, note: Notify) -> DataFrame:
     if not isinstance(frame, DataFrame):
         raise TypeError(f"frame must be a Spark data frame, not {type(frame).__name__}")
     max_task_rows = whole_number(max_task_rows, "max_task_rows", 2**63 - 1, least=1)
-    request = with_one_threshold(PairRequest(**matching), "on Spark, threshold takes one number")
-    pairs, call, schema = _narrowed(frame, Call(source, target, bipartite, request))
+    request = with_one_threshold(call.request, "on Spark, threshold takes one number")
+    pairs, call, schema = _narrowed(frame, call._replace(request=request), note)
 
     pairs = pairs.localCheckpoint()  # Scored pairs may be costly to compute a second time.
     shares = pairs.groupBy(sql.spark_partition_id()).count()
@@ -122,7 +114,7 @@ def cluster_frame(
         pairs = pairs.repartition(_partitions_for(rows, max_task_rows))
     found = pairs.mapInArrow(partial(cluster_share, call, to_arrow_schema(schema)), schema)
     found = found.localCheckpoint()
-    _pass_on_reports(found)
+    _pass_on_reports(found, note)
 
     roots = _roots(found.where("report is null").drop("report"), schema, max_task_rows, 0)
     # A window would put all of a giant cluster in one task.

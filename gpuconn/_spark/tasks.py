@@ -11,21 +11,18 @@ import pyarrow as pa
 from .._cluster.clusters import cluster_by_pairs
 from .._cluster.requests import PairRequest
 from .._messages import Note, Notify, Words, ignore_note, words_of_error
-from .._tables.options import ColumnNames, Reading, ReadOptions
+from .._tables.options import Reading, ReadOptions
 
 
 class Call(NamedTuple):
     """The arguments of the plain function, for any share of the pairs."""
 
-    source: ColumnNames | None
-    target: ColumnNames | None
-    bipartite: bool
+    options: ReadOptions
     request: PairRequest
     columns: Sequence[str] = ()  # The user's names for those that a task gets.
 
     def reading(self, note: Notify = ignore_note) -> Reading:
-        options = ReadOptions(source=self.source, target=self.target, bipartite=self.bipartite)
-        return Reading(options, note)
+        return Reading(self.options, note)
 
 
 class Report(NamedTuple):
@@ -81,6 +78,6 @@ def cluster_links(schema: pa.Schema, batches: Iterator[pa.RecordBatch]) -> Itera
     """Names each cluster by the member that comes first."""
     if (links := _unless_empty(batches)) is None:
         return
-    call = Call("id", "cluster", False, PairRequest())
+    call = Call(ReadOptions(source="id", target="cluster"), PairRequest())
     found = cluster_by_pairs(links, call.request, call.reading(), None).table
     yield from _rows(schema, found["id"], found["id"].take(_first_rows(found)))

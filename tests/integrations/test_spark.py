@@ -73,8 +73,9 @@ def test_empty_partitions_give_no_warning(spark, size):
 @pytest.mark.parametrize("row", [0, 400])
 def test_a_null_id(spark, row):
     frame = spark.range(0, 500, 1, 2).selectExpr("id as a", f"nullif(id, {row}) + 1 as b")
-    with pytest.raises(gpuconn.InputError, match=r"'b'.*(missing|null|empty)"):
+    with pytest.raises(gpuconn.InputError, match=r"b\[\d+\] .* is null"):
         gpuconn.spark.cluster_pairs(frame)
+    assert gpuconn.spark.cluster_pairs(frame, allow_missing=True).count() == 501
 
 
 def test_bad_arguments(spark):
@@ -89,7 +90,7 @@ def test_bad_arguments(spark):
         gpuconn.spark.cluster_pairs({"a": [1], "b": [2]})
     with pytest.warns(gpuconn.InputWarning, match="'p' is not used") as caught:
         gpuconn.spark.cluster_pairs(frame, "a", "b")
-    assert len(caught.list) == 1
+    assert [one.category for one in caught].count(gpuconn.InputWarning) == 1
 
 
 def test_the_docstrings_example(spark):
