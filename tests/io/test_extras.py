@@ -1,6 +1,6 @@
 import pytest
 
-from gpuconn._lazy import import_extra
+from gpuconn._messages import import_extra
 
 
 def test_an_extra_that_is_installed_but_broken_names_the_cause(tmp_path, monkeypatch):
