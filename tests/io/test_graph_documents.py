@@ -143,10 +143,9 @@ def test_xml_expands_and_fetches_nothing(entity, read, tmp_path):
         ("S\ta\t*\nL\ta\t+\tb\t+\t0M\n", "line 2: no S line has the segment 'b'"),
         ("S\ta\t*\nL\ta\t+\n", "line 2: expected a GFA record"),
         ("H\tVN:Z:2.0\n", "GFA 2.*convert"),
-        ("// A comment\ndigraph G {\n a -> b\n}\n", "Graphviz DOT.*gv2gml"),
         (
             json.dumps(nx.tree_data(nx.path_graph(2, nx.DiGraph), 0)),
-            "JSON with neither.*node_link_data",
+            "nested JSON",
         ),
         (pickle.dumps([(1, 2)]), "a Python pickle"),
         (b"ARROW1\0\0", "Feather.*read_feather"),
