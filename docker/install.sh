@@ -7,5 +7,9 @@ python3 -m venv "$1"
 # The cuda extras bring these libraries for CuPy's sake, and nothing here loads them.
 "$1/bin/python" -m pip freeze | grep -oE '^nvidia-(cublas|cufft|curand|cusolver|cusparse)[^=]*' |
   xargs "$1/bin/python" -m pip uninstall --yes --quiet
-cp -r "$source/bench" "$("$1/bin/python" -c 'import sysconfig; print(sysconfig.get_path("purelib"))')"
+packages=$("$1/bin/python" -c 'import sysconfig; print(sysconfig.get_path("purelib"))')
+for library in numpy scipy pandas pyarrow matplotlib; do
+  find "$packages/$library" -type d -name tests -prune -exec rm -r {} +
+done
+cp -r "$source/bench" "$packages"
 cp "$source/docker/entry.sh" "$1/bin/entry"

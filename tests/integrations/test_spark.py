@@ -88,7 +88,7 @@ def test_bad_arguments(spark):
         gpuconn.spark.cluster_pairs(frame, max_task_rows=0)
     with pytest.raises(TypeError, match="Spark data frame, not dict"):
         gpuconn.spark.cluster_pairs({"a": [1], "b": [2]})
-    with pytest.warns(gpuconn.InputWarning, match="'p' is not used") as caught:
+    with pytest.warns(gpuconn.InputWarning, match="p is not used") as caught:
         gpuconn.spark.cluster_pairs(frame, "a", "b")
     assert [one.category for one in caught].count(gpuconn.InputWarning) == 1
 
