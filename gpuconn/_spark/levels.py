@@ -7,13 +7,13 @@ from functools import partial
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as sql
 from pyspark.sql.pandas.types import from_arrow_type, to_arrow_schema
-from pyspark.sql.types import BinaryType, StructType
+from pyspark.sql.types import BinaryType, LongType, StructType
 
 from .._cluster.clusters import cluster_by_pairs
 from .._cluster.pairs import open_pair_tables, with_one_threshold
 from .._messages import InputError, Notify
 from .._primitives.validate import whole_number
-from .tasks import Call, cluster_links, cluster_share
+from .tasks import Call, cluster_links, cluster_partition, finish
 
 _SAMPLE_ROWS = 100
 
@@ -54,9 +54,10 @@ def _narrowed(frame: DataFrame, call: Call, note: Notify) -> tuple[DataFrame, Ca
 def _pass_on_reports(rows: DataFrame, note: Notify) -> None:
     reported = rows.select(sql.spark_partition_id(), "report").where("report is not null")
     for partition, report in reported.toLocalIterator():
-        fault, notes = pickle.loads(report)
+        fault, rows_before, notes = pickle.loads(report)
         if fault is not None:
-            raise InputError(f"partition {partition}", fault)
+            after = f", after its first {rows_before:,} rows" if rows_before else ""
+            raise InputError(f"partition {partition}{after}", fault)
         for one in notes:
             note(one)
 
@@ -107,16 +108,17 @@ def cluster_frame(frame: object, call: Call, max_task_rows: int, note: Notify) -
     request = with_one_threshold(call.request, "on Spark, threshold takes one number")
     pairs, call, schema = _narrowed(frame, call._replace(request=request), note)
 
-    pairs = pairs.localCheckpoint()  # Scored pairs may be costly to compute a second time.
-    shares = pairs.groupBy(sql.spark_partition_id()).count()
-    rows, most = shares.agg(sql.sum("count"), sql.max("count")).collect()[0]
-    if (most or 0) > max_task_rows:
-        pairs = pairs.repartition(_partitions_for(rows, max_task_rows))
-    found = pairs.mapInArrow(partial(cluster_share, call, to_arrow_schema(schema)), schema)
-    found = found.localCheckpoint()
+    task = partial(cluster_partition, call, to_arrow_schema(schema), max_task_rows)
+    found = pairs.mapInArrow(task, schema).localCheckpoint()
     _pass_on_reports(found, note)
 
-    roots = _roots(found.where("report is null").drop("report"), schema, max_task_rows, 0)
+    members = found.where("report is null").drop("report")
+    if members.count() <= max_task_rows:
+        sized = StructType(schema.fields[:2]).add("size", LongType())
+        merge = partial(finish, to_arrow_schema(sized))
+        return members.coalesce(1).mapInArrow(merge, sized).localCheckpoint()
+
+    roots = _roots(members, schema, max_task_rows, 0)
     # A window would put all of a giant cluster in one task.
     clusters = roots.groupBy("root").agg(
         sql.min("id").alias("cluster"), sql.count("*").alias("size")

@@ -29,6 +29,7 @@ class Report(NamedTuple):
     """What a task has to tell the driver, since Spark would bury it in a traceback or a log."""
 
     fault: Words | None
+    rows_before: int  # Of the partition, before the share whose rows the fault counts.
     notes: list[Note]
 
 
@@ -42,23 +43,38 @@ def _unless_empty(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]
     return None if first is None else chain([first], batches)
 
 
-def cluster_share(
-    call: Call, schema: pa.Schema, batches: Iterator[pa.RecordBatch]
+def _shares(batches: Iterator[pa.RecordBatch], limit: int) -> Iterator[pa.Table]:
+    """Tables of `limit` rows, and then the rest."""
+    held: list[pa.RecordBatch] = []
+    rows = 0
+    for batch in batches:
+        held.append(batch)
+        rows += batch.num_rows
+        while rows >= limit:
+            table = pa.Table.from_batches(held)
+            yield table.slice(0, limit)
+            held, rows = table.slice(limit).to_batches(), rows - limit
+    if rows:
+        yield pa.Table.from_batches(held)
+
+
+def cluster_partition(
+    call: Call, schema: pa.Schema, max_rows: int, batches: Iterator[pa.RecordBatch]
 ) -> Iterator[pa.RecordBatch]:
-    """The clusters of a partition of the user's pairs, and perhaps a row with a report."""
-    named = (batch.rename_columns(list(call.columns)) for batch in batches)
-    if (pairs := _unless_empty(named)) is None:
-        return
+    """The clusters of each share of the user's pairs, and perhaps a row with a report."""
     notes: list[Note] = []
-    fault = None
-    try:
-        found = cluster_by_pairs(pairs, call.request, call.reading(notes.append), None).table
-    except (ValueError, TypeError) as error:
-        fault = words_of_error(error)
-    else:
+    fault, rows_before = None, 0
+    for share in _shares(batches, max_rows):
+        pairs = share.rename_columns(list(call.columns))
+        try:
+            found = cluster_by_pairs(pairs, call.request, call.reading(notes.append), None).table
+        except (ValueError, TypeError) as error:
+            fault = words_of_error(error)
+            break
         yield from _rows(schema, found["id"], found["cluster"])
+        rows_before += len(pairs)
     if fault is not None or notes:
-        report = pickle.dumps(Report(fault, notes))
+        report = pickle.dumps(Report(fault, rows_before, notes))
         yield pa.RecordBatch.from_pylist([{"report": report}], schema)
 
 
@@ -74,10 +90,19 @@ def _first_rows(clusters: pa.Table) -> Any:
     return firsts
 
 
+def _merged(links: Iterator[pa.RecordBatch]) -> pa.Table:
+    call = Call(ReadOptions(source="id", target="cluster"), PairRequest())
+    return cluster_by_pairs(links, call.request, call.reading(), None).table
+
+
 def cluster_links(schema: pa.Schema, batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
     """Names each cluster by the member that comes first."""
-    if (links := _unless_empty(batches)) is None:
-        return
-    call = Call(ReadOptions(source="id", target="cluster"), PairRequest())
-    found = cluster_by_pairs(links, call.request, call.reading(), None).table
-    yield from _rows(schema, found["id"], found["id"].take(_first_rows(found)))
+    if (links := _unless_empty(batches)) is not None:
+        found = _merged(links)
+        yield from _rows(schema, found["id"], found["id"].take(_first_rows(found)))
+
+
+def finish(schema: pa.Schema, batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    """The final rows, from the clusters of all the partitions."""
+    if (members := _unless_empty(batches)) is not None:
+        yield from _merged(members).cast(schema).to_batches()

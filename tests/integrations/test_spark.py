@@ -39,7 +39,8 @@ def test_a_long_path_takes_several_levels(spark, monkeypatch):
     deal, dealt = levels._dealt_by_better_end, []
     monkeypatch.setattr(levels, "_dealt_by_better_end", lambda *a: dealt.append(a) or deal(*a))
     ids = np.random.default_rng(1).permutation(2001)
-    check(spark, pa.table({"a": ids[:-1], "b": ids[1:]}), max_task_rows=600, partitions=1)
+    order = np.random.default_rng(2).permutation(2000)
+    check(spark, pa.table({"a": ids[order], "b": ids[order + 1]}), max_task_rows=600, partitions=1)
     assert len(dealt) >= 2
 
 
@@ -59,7 +60,7 @@ def test_composite_ids_through_several_levels(spark):
 def test_two_tables_and_ids_of_two_widths(spark):
     table = matches(500, "serial").drop_columns("score")
     table = table.set_column(0, "left", pc.cast(table["left"], pa.int32()))
-    check(spark, table, bipartite=True)
+    check(spark, table, bipartite=True, max_task_rows=400)
     check(spark, table)
 
 
