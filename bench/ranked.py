@@ -129,7 +129,8 @@ def _beside_splink(size: int, repeats: int) -> Iterator[Row]:
     require_equal(found["clusters"].take(rows), theirs, "the sweep, against Splink")
     yield row_beside("sweep_thresholds", f"{size:,} serial", time, "Splink, at four", peer, None)
 
-    table = pa.table(matches(size // 10, "hash").to_pandas().drop_duplicates(["left", "right"]))
+    frame = matches(size // 10, "hash").to_pandas()
+    table = pa.table(frame.drop_duplicates(["left", "right"], ignore_index=True))
     call = partial(gpuconn.cluster_pairs, table, bipartite=True, one_to_one=True, **_SCORED)
     (found,), (time,) = in_turn([call], repeats)
     theirs, peer = once(partial(best_links_of_splink, table, _THRESHOLD))

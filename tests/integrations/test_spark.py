@@ -40,7 +40,7 @@ def test_a_long_path_takes_several_levels(spark, monkeypatch):
     monkeypatch.setattr(levels, "_dealt_by_better_end", lambda *a: dealt.append(a) or deal(*a))
     ids = np.random.default_rng(1).permutation(2001)
     order = np.random.default_rng(2).permutation(2000)
-    check(spark, pa.table({"a": ids[order], "b": ids[order + 1]}), max_task_rows=600, partitions=1)
+    check(spark, pa.table({"a": ids[order], "b": ids[order + 1]}), max_task_rows=300, partitions=1)
     assert len(dealt) >= 2
 
 
