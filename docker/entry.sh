@@ -10,7 +10,7 @@ if [ ! -w "${HOME:-}" ]; then
 fi
 if [ $# -eq 0 ]; then
   "$bin/gpuconn" devices --check
-  set -- bench --suite speed -n 200000 --repeats 3
+  set -- bench --suite speed -n 125000 --repeats 3
 fi
 if [ "$1" = bench ]; then
   shift
