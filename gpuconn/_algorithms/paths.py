@@ -6,8 +6,7 @@ from .._devices import CPU, MAX_VERTICES, Array, Csr, Run
 from .._devices.arrays import move
 from .._primitives import bitmaps, csr, frontiers
 from .reach import GPU_PATIENCE
-
-_UNREACHED = np.iinfo(np.int64).max
+from .scc.cycles import UNREACHED
 
 
 def _by_queue(run: Run, graph: Csr, source: int, target: int) -> Array:
@@ -23,11 +22,12 @@ def shortest_path(run: Run, graph: Csr, source: int, target: int) -> Array:
     """Both ends are in it. It is empty if there is none."""
     if not run.device.is_gpu:
         return _by_queue(run, graph, source, target)
-    arrival, patience = run.full(graph.n, _UNREACHED, np.int64), GPU_PATIENCE[2:]
+    arrival = run.full(graph.n, UNREACHED, np.int64)
     search = (
         graph,
         frontiers.for_graph(run, graph),
-        *patience,
+        GPU_PATIENCE.min_levels,
+        GPU_PATIENCE.min_rate,
         source,
         target,
         arrival,
@@ -38,7 +38,7 @@ def shortest_path(run: Run, graph: Csr, source: int, target: int) -> Array:
         run.hand_to_host()
         with Run(CPU) as host:
             return move(_by_queue(host, csr.fetched(run, graph), source, target), run.device)
-    if (found := run.read_one(arrival[target : target + 1])) == _UNREACHED:
+    if (found := run.read_one(arrival[target : target + 1])) == UNREACHED:
         return run.empty(0)
     path, offsets = (
         run.full((found >> 32) + 1, target),

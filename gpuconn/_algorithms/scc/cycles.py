@@ -6,7 +6,7 @@ from ..._devices import CPU, Array, Csr, Run
 from ..._devices.arrays import move
 from ..._primitives import bitmaps, csr, frontiers, labels
 
-_UNREACHED = np.iinfo(np.int64).max
+UNREACHED = np.iinfo(np.int64).max
 _MAX_LEVELS = 500  # On a GPU, as for a topological order.
 
 
@@ -23,7 +23,7 @@ def _listed(run: Run, leader: Array, arrival: Array) -> tuple[Array, Array]:
 
 def shortest_cycles(run: Run, graph: Csr, leader: Array) -> tuple[Array, Array]:
     """As offsets and vertices. `leader` gives each vertex the smallest of its SCC."""
-    arrival = run.full(graph.n, _UNREACHED, np.int64)
+    arrival = run.full(graph.n, UNREACHED, np.int64)
     if not run.device.is_gpu:
         run.launch("search_cycles_by_queue", graph.work, graph, leader, arrival)
         return _listed(run, leader, arrival)
