@@ -229,7 +229,8 @@ class ClusterBuilder(ABC, Generic[L]):
                 f"its cluster {name!r} cannot keep that name, which is also the least id of a new "
                 "cluster; for names that are no ids, use assign_entities",
             )
-        return np.where(kept == NONE, least, kept).astype(least.dtype)
+        labels: Array = np.where(kept == NONE, least, kept)
+        return labels.astype(least.dtype)
 
     def result(self, home: Table, columns: Mapping[str, Values]) -> Any:
         id_names = [name for name in columns if not name.startswith("size")]
