@@ -1,4 +1,4 @@
-"""`gpuconn scc` on a text edge list, as a whole process, beside scripts that call SciPy."""
+"""Text files: `gpuconn scc` on edge lists beside scripts that call SciPy, and opening DOT."""
 
 import json
 import subprocess
@@ -9,11 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
+import gpuconn
 from gpuconn._formats.shapes import uniform
 from gpuconn._formats.writers.table import write_rows
 
 from .report import Row, Settings, target
-from .timing import in_turn, require_equal
+from .timing import in_turn, once, require_equal
 
 _SCRIPT = """
 import json, sys, numpy, pandas, scipy.sparse, scipy.sparse.csgraph
@@ -106,3 +107,15 @@ def run(settings: Settings) -> list[Row]:
     rows.append(_row("integers", 120 * settings.n, time, command))
     path.unlink()
     return rows
+
+
+def run_dot(settings: Settings) -> list[Row]:
+    path, ends = (
+        settings.scratch / "edges.dot",
+        uniform(settings.n // 5, 5, np.random.default_rng(1)),
+    )
+    pairs = zip(ends.sources.tolist(), ends.targets.tolist(), strict=True)
+    path.write_text("digraph {\n" + "".join(f'"m{u}" -> "m{v}";\n' for u, v in pairs) + "}\n")
+    graph, time = once(partial(gpuconn.read, path))
+    require_equal(graph.num_edges, ends.sources.size, "the edges of a DOT file")
+    return [{"edges": graph.num_edges, "s": time / 1e3} | target(time / 1e3, most=60)]

@@ -1,11 +1,7 @@
 """Tables that come in parts, beside the same rows in one piece: their time and their memory."""
 
-import functools
-import http.server
 import sys
-import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,6 +13,7 @@ import pyarrow.parquet as pq
 import gpuconn
 
 from .reading import peak_bytes
+from .remote import served
 from .report import Row, Settings, target
 from .tables import matches
 from .timing import Call, in_turn, require_equal
@@ -93,21 +90,6 @@ def _speeds(settings: Settings, kind: str) -> Iterator[Row]:
         yield {"source": "gzip", "ids": kind, "ms": ours}
 
 
-class _QuietHandler(http.server.SimpleHTTPRequestHandler):
-    def log_message(self, *_: Any) -> None:
-        pass
-
-
-@contextmanager
-def _served(folder: Path) -> Iterator[str]:
-    with http.server.ThreadingHTTPServer(
-        ("127.0.0.1", 0), functools.partial(_QuietHandler, directory=folder)
-    ) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
-
-
 def _memory(settings: Settings) -> Iterator[Row]:
     table, peaks = matches(2 * settings.n, "hash", settings.n // 2).drop_columns("score"), []
     for copies in (1, 10):
@@ -117,7 +99,7 @@ def _memory(settings: Settings) -> Iterator[Row]:
             10 * copies,
         )
         _save_gzip(folder / "all.csv.gz", table, copies)
-        with _served(folder) as url:
+        with served(folder) as url:
             commands = (
                 [sys.executable, "-c", _SCRIPT.format(source), str(folder), url]
                 for source in _SOURCES.values()

@@ -6,7 +6,7 @@ import sys
 import pytest
 from support import ROOT, run
 
-from bench import speed
+from bench import reading, remote, speed
 from bench.report import Settings
 
 
@@ -54,3 +54,10 @@ def test_a_wrong_answer_stops_it(monkeypatch, tmp_path):
     monkeypatch.setitem(speed.OURS, "strong", speed.OURS["weak"])
     with pytest.raises(AssertionError, match="wrong answer: strong of road"):
         speed.run(Settings(200, 1, ["road"], [], tmp_path, tmp_path))
+
+
+def test_a_remote_file_and_a_dot_file_are_timed(tmp_path):
+    settings = Settings(1000, 1, [], [], tmp_path, tmp_path)
+    (parquet,), (dot,) = remote.run(settings), reading.run_dot(settings)
+    assert parquet["MB"] == (tmp_path / "pairs.parquet").stat().st_size / 1e6
+    assert dot["edges"] == 1000
