@@ -113,13 +113,16 @@ def count_work(problem: str, matrix: Any) -> Row:
     }
 
 
-def _launches_for_bridges(matrix: Any) -> int:
+def _launches_beyond_bridges(matrix: Any) -> int:
+    """Of outages with their cut classes."""
     import cupy
 
     arrays = cupy.asarray(matrix.indptr), cupy.asarray(matrix.indices)
-    with cupy.simulator.count() as counts:
+    with cupy.simulator.count() as for_bridges:
         gpuconn.bridges(gpuconn.Graph.from_csr(*arrays))
-    return int(counts.launches)
+    with cupy.simulator.count() as for_outages:
+        _ = gpuconn.outages(gpuconn.Graph.from_csr(*arrays)).cut_class
+    return int(for_outages.launches - for_bridges.launches)
 
 
 def _limits(name: str, problem: str, is_shape: bool) -> dict[str, float]:
@@ -153,7 +156,8 @@ def _count_graph(source: str, n: int) -> list[Row]:
         work = count_work(problem, given)
         limits = _limits(name, problem, is_shape)
         if problem == "outages":
-            limits["launches"] = _launches_for_bridges(given) + _MAX_LAUNCHES_BEYOND_BRIDGES
+            work["launches beyond bridges"] = _launches_beyond_bridges(given)
+            limits["launches beyond bridges"] = _MAX_LAUNCHES_BEYOND_BRIDGES
         limits["bytes a vertex"] = allowed_bytes_a_vertex(problem.partition(",")[0], name, given)
         goal = {
             "target": ", ".join(f"{key} ≤ {limit:,}" for key, limit in limits.items()),

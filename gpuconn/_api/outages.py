@@ -42,9 +42,9 @@ class Outages(PlacedResult):
     _sources: Array
     _targets: Array
     _multigraph: bool
-    _parent: Array
-    _first: Array
+    _nodes: Array
     _last: Array
+    _positions: int
 
     @cached_property
     def cut_class(self) -> Array:
@@ -54,10 +54,8 @@ class Outages(PlacedResult):
         first edges, and an edge in no such pair has -1. They are found when first asked for.
         """
         with Run(self._device) as run:
-            edges, forest = (
-                edge_list(self._sources, self._targets),
-                (self._parent, self._first, self._last),
-            )
+            edges = edge_list(self._sources, self._targets)
+            forest = (self._nodes, self._last, self._positions)
             return cut_classes(run, edges, self._multigraph, *forest)
 
     def to(self, device: DeviceLike) -> Self:
@@ -115,14 +113,14 @@ def outages(
     def job(run: Run, placed: Graph) -> Outages:
         edges, multigraph = placed._edges.numbered(run), placed.multigraph
         units = None if fixed is None else move(fixed.units, run.device)
-        is_bridge, *loss, parent, first, last = losses(
+        is_bridge, *loss, nodes, last, positions = losses(
             run, placed._edges.stored, edges, multigraph, units, supply
         )
         edge_loss, vertex_loss = loss if fixed is None else map(fixed.values_of, loss)
         if checked is not graph:  # The caller may change a matrix before the classes are asked for.
             edges = edge_list(run.copy(edges.sources), run.copy(edges.targets))
         run.settle_rest("skeleton")
-        forest = (multigraph, parent, first, last)
+        forest = (multigraph, nodes, last, positions)
         return Outages(
             is_bridge, edge_loss, vertex_loss, stats_of(run, "skeleton"), *edges[:2], *forest
         )

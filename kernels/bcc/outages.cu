@@ -93,8 +93,3 @@ extern "C" __global__ void settle_edges(EdgeList edges, const int* above_bridge,
       },
       [&](i64 e) { prefetch(above_bridge + edges.targets[e]); });
 }
-
-extern "C" __global__ void copy_places(i64 n, const u32* node_words, u32* first, int* parent) {
-  const TreeNode* nodes = as_nodes(node_words);
-  for_each_index(n, [&](i64 v) { first[v] = nodes[v].first, parent[v] = nodes[v].parent; });
-}

@@ -15,10 +15,10 @@ class Losses(NamedTuple):
     is_bridge: Array
     edge_loss: Array
     vertex_loss: Array
-    # The rooted forest. A subtree has the vertices whose `first` lies from its own to its `last`.
-    parent: Array
-    first: Array
+    # The tagged forest, as in kernels/bcc/forest.cuh, and how many positions its intervals have.
+    nodes: Array
     last: Array
+    positions: int
 
 
 def losses(
@@ -31,7 +31,8 @@ def losses(
     union_find.compress(run, group)
     run.report("losses")
 
-    running = run.full(tree.positions_per_vertex * n + 1, 0, np.int64)
+    positions = tree.positions_per_vertex * n
+    running = run.full(positions + 1, 0, np.int64)
     run.launch("place_weights", n, n, tree.nodes, weights, running)
     run.accumulate(running)
     forest = (n, tree.nodes, tree.last, running, root)
@@ -55,6 +56,4 @@ def losses(
 
     is_bridge, edge_loss = run.empty(edges.m, bool), run.empty(edges.m, np.int64)
     run.launch("settle_edges", edges.m, edges, above_bridge, bridge_loss, is_bridge, edge_loss)
-    first, parent = run.empty(n, np.uint32), run.empty(n)
-    run.launch("copy_places", n, n, tree.nodes, first, parent)
-    return Losses(is_bridge, edge_loss, vertex_loss, parent, first, tree.last)
+    return Losses(is_bridge, edge_loss, vertex_loss, tree.nodes, tree.last, positions)

@@ -4,6 +4,7 @@ import itertools
 import json
 import pickle
 
+import igraph
 import networkx as nx
 import numpy as np
 import pytest
@@ -11,7 +12,6 @@ from hypothesis import given, settings, strategies
 from support import ROOT, host, matrix, shape_edges, small_graphs
 
 import gpuconn
-from gpuconn._algorithms.bcc import cuts
 
 GRID = ROOT.parent / "shared" / "weighted" / "case8387_pegase"
 
@@ -90,17 +90,38 @@ def test_a_long_ring_is_one_class():
     assert (found.cut_class.min(), found.cut_class.max(), found.vertex_loss.max()) == (0, 0, 0)
 
 
-def test_flows_that_agree_in_one_word_are_drawn_again(monkeypatch):
-    flows, calls = cuts._flows, []
+def classes_by_bridges(sources, targets):
+    """A link's partners are the bridges that its removal makes."""
+    links = [(min(pair), max(pair)) for pair in zip(sources, targets, strict=True)]
+    distinct = list(dict.fromkeys(links))
+    graph = igraph.Graph(distinct)
+    bridges, class_of, count = set(graph.bridges()), {}, 0
+    for k, link in enumerate(distinct):
+        if k in bridges or link in class_of:
+            continue
+        broken = graph.copy()
+        broken.delete_edges(k)
+        partners = {j + (j >= k) for j in broken.bridges()} - bridges
+        if partners:
+            class_of |= {distinct[j]: count for j in (k, *partners)}
+            count += 1
+    return [class_of.get(link, -1) for link in links]
 
-    def clashing(*arguments):
-        low, high = flows(*arguments)
-        calls.append(1)
-        return (np.ones_like(low) if len(calls) == 1 else low), high
 
-    monkeypatch.setattr(cuts, "_flows", clashing)
-    found = gpuconn.outages(np.triu(np.ones((4, 4)), 1))
-    assert (found.cut_class.tolist(), len(calls)) == ([-1] * 6, 2)
+@pytest.mark.parametrize("core_degree", [0, 1, 20])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_repeated_link_keeps_its_class(core_degree, seed, device):
+    """Sparse links hang from a core, which may be dense enough for its edges to be sampled."""
+    rng = np.random.default_rng(seed)
+    links = np.hstack(
+        [rng.integers(400, size=(2, 480)), rng.integers(80, size=(2, 80 * core_degree))]
+    )
+    edges = rng.permutation(np.repeat(links, rng.integers(1, 5, links.shape[1]), axis=1), axis=1)
+    sources, targets = rng.permuted(edges, axis=0)
+    expected = classes_by_bridges(sources.tolist(), targets.tolist())
+    found = gpuconn.outages(gpuconn.Graph.from_edges(sources, targets, device=device))
+    assert max(expected) > 20
+    assert host(found.cut_class).tolist() == expected
 
 
 @pytest.mark.parametrize(
