@@ -45,6 +45,17 @@ def test_a_deep_graph_has_no_cliff(device):
     assert gpuconn.topological_levels(graph).tolist() == list(range(20_000))
 
 
+def test_a_few_hubs_tie_for_many_vertices(device):
+    """The larger hub is expanded first, and each has more edges than are followed at once."""
+    leaves = np.arange(3, 3003)
+    sources = np.concatenate([[0, 0], np.full(3000, 2), np.full(3000, 1)])
+    graph = gpuconn.Graph.from_edges(
+        sources, np.concatenate([[2, 1], leaves, leaves]), device=device
+    )
+    for leaf in (3, 1026, 1027, 3002):
+        assert gpuconn.find_path(graph, 0, leaf).tolist() == [0, 1, leaf]
+
+
 @given(
     edges=small_graphs(),
     direction=strategies.sampled_from(["out", "in"]),
