@@ -73,10 +73,8 @@ def _grid(path: Path, repeats: int) -> Row:
         sizes = np.bincount(classes[classes >= 0])
         return int((sizes * (sizes - 1) // 2).sum())
 
-    ((ours,), (time,)), (theirs, loop) = (
-        in_turn([pairs], repeats),
-        once(partial(_pairs_by_igraph, ends)),
-    )
+    (ours,), (time,) = in_turn([pairs], repeats)
+    theirs, loop = once(partial(_pairs_by_igraph, ends))
     require_equal(ours, theirs, "the grid's pairs")
     return _row(path.stem, "the pairs", time, "a loop over igraph's bridges", loop, None)
 

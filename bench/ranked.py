@@ -86,9 +86,8 @@ def best_links_of_splink(table: Any, threshold: float) -> set[frozenset[tuple[st
     """The clusters of `cluster_using_single_best_links`, for two tables that are each distinct."""
     from splink import DuckDBAPI, Linker, SettingsCreator
 
-    table = table.select([0, 1, 2]).rename_columns(
-        ["l", "r", "score"]
-    )  # Splink puts these names into SQL.
+    # Splink puts these names into SQL.
+    table = table.select([0, 1, 2]).rename_columns(["l", "r", "score"])
     database, sides = DuckDBAPI(), {"l": "left", "r": "right"}
     nodes = [
         database.register(pa.table({"id": table[s].unique()}), dataset_display_name=s)

@@ -110,10 +110,8 @@ def run(settings: Settings) -> list[Row]:
 
 
 def run_dot(settings: Settings) -> list[Row]:
-    path, ends = (
-        settings.scratch / "edges.dot",
-        uniform(settings.n // 5, 5, np.random.default_rng(1)),
-    )
+    path = settings.scratch / "edges.dot"
+    ends = uniform(settings.n // 5, 5, np.random.default_rng(1))
     pairs = zip(ends.sources.tolist(), ends.targets.tolist(), strict=True)
     path.write_text("digraph {\n" + "".join(f'"m{u}" -> "m{v}";\n' for u, v in pairs) + "}\n")
     graph, time = once(partial(gpuconn.read, path))

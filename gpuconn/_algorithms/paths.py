@@ -40,9 +40,7 @@ def shortest_path(run: Run, graph: Csr, source: int, target: int) -> Array:
             return move(_by_queue(host, csr.fetched(run, graph), source, target), run.device)
     if (found := run.read_one(arrival[target : target + 1])) == UNREACHED:
         return run.empty(0)
-    path, offsets = (
-        run.full((found >> 32) + 1, target),
-        move(np.array([0, found >> 32]), run.device),
-    )
+    path = run.full((found >> 32) + 1, target)
+    offsets = move(np.array([0, found >> 32]), run.device)
     run.launch("trace_cycles", 1, path[-1:], 1, arrival, offsets, path)
     return path

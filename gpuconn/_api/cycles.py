@@ -82,10 +82,8 @@ class Cycles(Sequence[Array]):
 
     def __setstate__(self, state: State) -> None:
         pickling.version_of(state)
-        self.stats, arrays = (
-            state["stats"],
-            (state["offsets"], state["vertices"], state.get("sizes")),
-        )
+        self.stats = state["stats"]
+        arrays = (state["offsets"], state["vertices"], state.get("sizes"))
         self.offsets, self.vertices, self.sizes = pickling.restore(
             state, lambda device: _moved(device, *arrays)
         )

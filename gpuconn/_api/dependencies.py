@@ -184,10 +184,8 @@ def reach_with_stats(
     positions = validate.integer_vector(given.reshape(1) if given.ndim == 0 else given, "sources")
 
     def job(run: Run, checked: Graph) -> tuple[Array, Stats]:
-        edges, (starts,) = (
-            checked._edges,
-            validate.checked_ids(run, checked.num_vertices, sources=positions),
-        )
+        edges = checked._edges
+        (starts,) = validate.checked_ids(run, checked.num_vertices, sources=positions)
         if starts.size == 0:
             found = run.empty(0)
         elif not checked.directed:

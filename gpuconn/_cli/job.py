@@ -217,10 +217,8 @@ class Job:
                 "the bridge {!r} - {!r} is listed twice the same way round, and is taken as "
                 "one edge"
             )
-            ends, remedy = (
-                self.graph.names_of(bridges[row]).tolist(),
-                "{multigraph=True} takes it as two",
-            )
+            ends = self.graph.names_of(bridges[row]).tolist()
+            remedy = "{multigraph=True} takes it as two"
             note(Note(self.flags["file"], kind, *ends, remedy=remedy))
 
     def write_graph(self, vertices: Any = None) -> None:

@@ -123,10 +123,8 @@ def outages(**flags: Any) -> None:
     job.note_repeated_bridge(ends.T[np.lexsort(ends[::-1])])
     _write(job, found, classes)
 
-    rows, vertices = (
-        _worst(found.edge_loss, bridges),
-        _worst(found.vertex_loss, np.union1d(points, points[:0] if root is None else root)),
-    )
+    rows = _worst(found.edge_loss, bridges)
+    vertices = _worst(found.vertex_loss, np.union1d(points, points[:0] if root is None else root))
     sources, targets = (graph.names_of(end[rows]).tolist() for end in graph.edges)
     worst_edges = [
         {"row": row + 1, "source": source, "target": target, "loss": found.edge_loss[row].item()}

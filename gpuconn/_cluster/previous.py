@@ -31,12 +31,10 @@ class _AsItWas(Table):
     def __init__(self, table: Table, binary: Mapping[int, ValueType], note: Notify) -> None:
         """The `binary` columns held bytes or UUIDs, which were written in hexadecimal."""
         self._table, self._binary, self._note = table, binary, note
-        self.name, self.names, self.width, self.origin = (
-            table.name,
-            table.names,
-            table.width,
-            table.origin,
-        )
+        self.name = table.name
+        self.names = table.names
+        self.width = table.width
+        self.origin = table.origin
 
     def type_of(self, column: int) -> ValueType:
         return self._binary.get(column, self._table.type_of(column))

@@ -114,9 +114,8 @@ def _verdict(
     links = LinkList(run)
     for ends, flags in sets.batches:
         links.add(ends, flags)
-    first = (
-        links.sources.values.size - passes.size
-    )  # The links of `previous` come before the pairs.
+    # The links of `previous` come before the pairs.
+    first = links.sources.values.size - passes.size
     is_bridge, splits_off = links.weigh(root, first)
     names = labels.gather(run, links.sources.values[first:], builder.cluster_names("", root))
     cluster = ids.values(names, stays) if passes.all() else with_nulls(ids.values(names), passes)

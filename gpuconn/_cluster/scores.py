@@ -74,10 +74,8 @@ class Criterion(NamedTuple):
         sign = -1 if self.is_distance else 1
         with decimal.localcontext(prec=100):
             step = decimal.Decimal(1).scaleb(-scores.type.scale)
-            most, exact = (
-                step * (10**scores.type.precision - 1),
-                sign * decimal.Decimal(str(threshold)),
-            )
+            most = step * (10**scores.type.precision - 1)
+            exact = sign * decimal.Decimal(str(threshold))
             if exact > most:
                 return np.zeros(len(scores), bool)
             limit = sign * max(exact, -most).quantize(step, decimal.ROUND_CEILING)

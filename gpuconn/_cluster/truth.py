@@ -24,9 +24,8 @@ class Truth:
         self.column, self._builder = column, builder
         self._reader = KeyReader(builder.reading.with_options(list_separator=None))
         self._indexes: dict[str, KeyIndex[Any]] = {}
-        self._labels = GrowingArray(
-            Run(CPU), np.int64
-        )  # For each id: its value's number and space.
+        # For each id: its value's number and space.
+        self._labels = GrowingArray(Run(CPU), np.int64)
         self._table = ""
 
     def add(self, cells: Cells, records: Array) -> None:
@@ -42,9 +41,8 @@ class Truth:
             found = found * _MAX_SPACES + list(self._indexes).index(space)
             rows = np.arange(found.size) if rows is None else move(rows, CPU)
             own = records[rows]
-            held[own[::-1]] = np.where(held[own] == NONE, found, held[own])[
-                ::-1
-            ]  # The last write wins.
+            # The last write wins.
+            held[own[::-1]] = np.where(held[own] == NONE, found, held[own])[::-1]
             if (differs := held[own] != found).any():
                 raise cells.error(
                     int(rows[differs.argmax()]),

@@ -52,9 +52,8 @@ class NameIndex:
         if self._names.dtype == object:
             self._position = {name: k for k, name in enumerate(self._names.tolist())}
         else:
-            self._order = np.argsort(
-                self._names, kind="stable"
-            )  # Which is quick if they are sorted.
+            # Which is quick if they are sorted.
+            self._order = np.argsort(self._names, kind="stable")
 
     def _of_integers(self, wanted: list[object]) -> Array:
         limits = np.iinfo(self._names.dtype)

@@ -33,9 +33,8 @@ class Numbering(ABC):
     def __init__(self, run: Run) -> None:
         self.run, self.count = run, 0
         self._table = IdTable(run.empty(0, np.int64), 0)
-        self._salt = int.from_bytes(
-            os.urandom(8), signed=True
-        )  # So that none can force collisions.
+        # So that none can force collisions.
+        self._salt = int.from_bytes(os.urandom(8), signed=True)
 
     def add(self, *columns: Any) -> Array:
         """The numbers of one column's ids, or of two columns' side by side."""

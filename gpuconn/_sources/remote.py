@@ -71,10 +71,8 @@ class RemoteFile:
     def __init__(
         self, url: str, storage_options: Mapping[str, object] | None, watch: Watch
     ) -> None:
-        self.name, self._timeout = (
-            hide_secrets(url.replace(" ", "%20")).replace("%20", " "),
-            _timeout(),
-        )
+        self.name = hide_secrets(url.replace(" ", "%20")).replace("%20", " ")
+        self._timeout = _timeout()
         self._secrets = [
             part for part in re.split(r"[:@?&]|//", url) if len(part) > 2 and part not in self.name
         ]

@@ -90,9 +90,8 @@ def paired_ends(names: Sequence[str]) -> list[Pair]:
         for i, name in enumerate(words)
         for k, word in enumerate(name)
         if (partner := _partner(word))
-        and (
-            word != "0" or i < 2 or {"bus", *_ID_WORDS}.intersection(name)
-        )  # Not t0 and t1, later on.
+        # Not t0 and t1, later on.
+        and (word != "0" or i < 2 or {"bus", *_ID_WORDS}.intersection(name))
         and (len(name) > 1 or (len(word) > 1 and (word in _PAIRED_WORDS or word[1:] in _ID_WORDS)))
     )
     return [(i, other) for i, other in partners if other is not None]

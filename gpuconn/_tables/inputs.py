@@ -101,9 +101,8 @@ def _open_iterable(items: Iterator[Any], name: str, reading: Reading) -> Table:
         return _open_files(list(map(os.fsdecode, paths)), reading)
     tables = starmap(opened, enumerate(chain([head.pop()], items), 1))
     first = next(tables)
-    while (
-        first.rows == 0 and (later := next(tables, None)) is not None
-    ):  # It may not know its types.
+    # An empty table may not know its types.
+    while first.rows == 0 and (later := next(tables, None)) is not None:
         first = later
     return IterableTable(first, tables, reading)
 

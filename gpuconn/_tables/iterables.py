@@ -35,11 +35,9 @@ class IterableTable(Table):
         self._first, self._reading = first, reading
         self._rest: Iterable[Table] | None = rest
         self.name, self.names, self.width = first.name, first.names, first.width
-        self.library, self.input_device, self.index_columns = (
-            first.library,
-            first.input_device,
-            first.index_columns,
-        )
+        self.library = first.library
+        self.input_device = first.input_device
+        self.index_columns = first.index_columns
 
     def type_of(self, column: int) -> ValueType:
         return self._first.type_of(column)

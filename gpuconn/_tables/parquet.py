@@ -43,11 +43,9 @@ class ParquetTable(Table):
         self._metadata: Any = None
         with self._open() as file:
             self._schema, self._metadata = file.schema_arrow, file.metadata
-        self.rows, names, index = (
-            self._metadata.num_rows,
-            self._schema.names,
-            _pandas_index(self._schema),
-        )
+        self.rows = self._metadata.num_rows
+        names = self._schema.names
+        index = _pandas_index(self._schema)
         self._range: range | None = None  # A named RangeIndex, as one more column.
         match index:
             case [{"name": str(name), "start": int(start), "stop": int(stop), "step": int(step)}]:

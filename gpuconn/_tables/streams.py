@@ -113,16 +113,12 @@ class PreloadedTable(Table):
     """
 
     def __init__(self, table: Table, columns: Sequence[int]) -> None:
-        self.name, self.names, self.width = (
-            table.name,
-            list(map(table.label, columns)),
-            len(columns),
-        )
-        self.library, self.input_device, self.origin = (
-            table.library,
-            table.input_device,
-            table.origin,
-        )
+        self.name = table.name
+        self.names = list(map(table.label, columns))
+        self.width = len(columns)
+        self.library = table.library
+        self.input_device = table.input_device
+        self.origin = table.origin
         self._types = list(map(table.type_of, columns))
         self._held = [
             [batch[c] for c in columns] for batch in table.batches(Scan(columns, columns))

@@ -78,10 +78,11 @@ def shapes(device=None):
 
 
 def corners():
+    # As if every message were a huge one.
     exchange.MESSAGE_BYTES, exchange._MAX_UNCHECKED_ITEMS = (
         1000,
         100,
-    )  # As if every message were a huge one.
+    )
     check(shape_edges("road", 400), holders=1)
     check((2, np.empty(0, int), np.empty(0, int)), WORLD.size)
     check(shape_edges("sparse", 300), 1, comm=WORLD.Split(WORLD.rank % 2))

@@ -30,9 +30,8 @@ def read(kind: str, source: Source, reading: Reading) -> Graph:
         offsets = np.concatenate([np.zeros(1, offsets.dtype), offsets])
     targets = np.frombuffer(source.data, "<i4", header.m * header.stride, header.targets_at)
     graph = from_offsets(reading, offsets, targets[:: header.stride], not header.is_symmetric)
-    if (
-        header.is_symmetric and reading.options.multigraph
-    ):  # Its two directions are one edge, not two.
+    # Its two directions are one edge, not two.
+    if header.is_symmetric and reading.options.multigraph:
         sources = np.repeat(np.arange(header.n), np.diff(offsets))
         if halved := each_edge_once(sources, targets[:: header.stride]):
             return from_positions(reading, *halved, header.n, directed=False)

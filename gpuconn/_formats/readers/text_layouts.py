@@ -116,9 +116,8 @@ def read_matrix(source: Source, reading: Reading) -> Graph:
         and not any(cells[width - 1 :: width].to_pylist())
         and (width == rows + 1 or reading.options.bipartite)
     ):
-        cells = cells.filter(
-            as_arrow(np.arange(len(cells)) % width < width - 1)
-        )  # Each line ends in a delimiter.
+        # Each line ends in a delimiter.
+        cells = cells.filter(as_arrow(np.arange(len(cells)) % width < width - 1))
         widths, width = widths - 1, width - 1
     first = cells[: widths[0] if rows else 0].to_pylist()
     has_top, has_side = _labelled_sides(

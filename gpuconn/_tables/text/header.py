@@ -237,7 +237,6 @@ def detect_header(
     if is_at_top:
         words = re.split(r"[\s,;|]+", sample.comments[-1].text.lstrip("#% \t"))
         if any(map(is_number, words)) or not all(map(is_number, first.cells[:2])):
-            return Header(
-                None, sample.comments[0].start, b"", cells
-            )  # Some may be names like #tag.
+            # Some may be names like #tag.
+            return Header(None, sample.comments[0].start, b"", cells)
     return Header(None, first.start, b"", cells)

@@ -35,9 +35,8 @@ class Sample:
             if not line.text.lstrip().startswith(marks):
                 self.lines.append(line)
         self.comment_rule = Comments.ALWAYS if marks else Comments.NONE
-        if (
-            not self.lines and not reading.options.comments
-        ):  # Every line may begin with a name like #tag.
+        # Every line may begin with a name like #tag.
+        if not self.lines and not reading.options.comments:
             self.lines, self.comments = self.comments[-SAMPLE_ROWS:], self.comments[:-SAMPLE_ROWS]
             self.comment_rule = Comments.IF_RAGGED
         # Excel may name the delimiter in a first line of its own.

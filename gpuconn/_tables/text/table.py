@@ -154,10 +154,8 @@ class TextTable(Table):
         for block in text.blocks():
             if unfinished is not None:
                 rest, _ = unfinished
-                block, unfinished = (
-                    Source(self.name, bytes(rest.data) + block.data, rest.first_line),
-                    None,
-                )
+                block = Source(self.name, bytes(rest.data) + block.data, rest.first_line)
+                unfinished = None
             extent, start = self._extent._replace(start=start, stop=len(block.data)), 0
             self._report(text.meter.taken, text.meter.total)
             if (integers := self._scanned_integers(block, extent, scan)) is not None:
