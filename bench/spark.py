@@ -2,6 +2,7 @@
 
 import os
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from .tables import matches, row_beside, splink_tables
 from .timing import once, require_equal
 
 _THRESHOLD = 0.5
+_SHARES = 20  # So many that the links between them take several levels.
 
 
 def local_session(scratch: Path) -> Any:
@@ -47,8 +49,10 @@ def run(settings: Settings) -> list[Row]:
         pq.write_table(part, settings.scratch / name, row_group_size=len(part) // 8 + 1)
     nodes, edges = (session.read.parquet(str(settings.scratch / n)) for n in ("nodes", "edges"))
 
-    def ours() -> int:
-        found = gpuconn.spark.cluster_pairs(edges, score="match_probability", threshold=_THRESHOLD)
+    def ours(**limits: Any) -> int:
+        found = gpuconn.spark.cluster_pairs(
+            edges, score="match_probability", threshold=_THRESHOLD, **limits
+        )
         return found.select("cluster").distinct().count()
 
     def splinks() -> int:
@@ -63,5 +67,11 @@ def run(settings: Settings) -> list[Row]:
 
     (count, time), (theirs, peer) = once(ours), once(splinks)  # Ours pays for the JVM's warming.
     require_equal(count, theirs, "the clusters, against Splink on Spark")
+    in_levels, levels_time = once(partial(ours, max_task_rows=len(table) // _SHARES))
+    require_equal(in_levels, theirs, "the clusters of several levels, against Splink on Spark")
     session.stop()
-    return [row_beside("spark.cluster_pairs", f"{len(table):,} serial", time, "Splink", peer, 3)]
+    pairs = f"{len(table):,} serial"
+    return [
+        row_beside("spark.cluster_pairs", pairs, time, "Splink", peer, 3),
+        row_beside(f"with 1/{_SHARES} of them a task", pairs, levels_time, "Splink", peer, None),
+    ]

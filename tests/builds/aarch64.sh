@@ -18,7 +18,7 @@ if [ ! -e "$folder/ready" ]; then
   "$python" -m pip install --quiet --upgrade --target "$folder/packages" --only-binary=:all: \
     --platform manylinux_2_28_aarch64 --platform manylinux2014_aarch64 \
     --python-version "${version#python}" \
-    numpy scipy pyarrow click rich hypothesis igraph networkx pytest
+    numpy scipy pyarrow click rich defusedxml openpyxl hypothesis igraph networkx pytest
   touch "$folder/ready"
 fi
 
