@@ -96,7 +96,7 @@ def test_a_note_is_worded_for_its_reader(command, tmp_path):
     assert "'--header,{x=}', is taken as data; --header ch" in command("cc", "./--header{}").stderr
 
 
-def test_a_wide_table_takes_linear_time_and_memory(tmp_path):
+def test_subprocess_a_wide_table_takes_linear_time_and_memory(tmp_path):
     names = [f"c{k // 2}_{'lr'[k % 2]}" for k in range(20_000)]
     rows = np.arange(60_000).reshape(3, -1).astype(str)
     text = "".join(",".join(row) + "\n" for row in [names, *rows])
