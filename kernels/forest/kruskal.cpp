@@ -77,6 +77,9 @@ class Shelves {
       size = rank + 1;
     }
     splitters_ = Splitters(sorted.data(), size, size * (m / samples) / BUCKET_EDGES);
+    for (int b = 1; b < buckets(); ++b) {
+      splitter_numbers_[b] = sorted[splitters_.rank_of(b, size)].number;
+    }
     blocks_ = (m + BLOCK_EDGES - 1) / BLOCK_EDGES;
     starts_.reset(new u32[blocks_ * (buckets() + 1)]);
   }
@@ -87,7 +90,7 @@ class Shelves {
     const Selection selection = selection_;
     const i64 count = selection.list(begin, end, listed);
     u8 bucket_of[BLOCK_EDGES];
-    splitters_.classify(listed, count, bucket_of);
+    splitters_for(begin).classify(listed, count, bucket_of);
     u32 next[Splitters::MAX_BUCKETS + 1] = {u32(used_.fetch_add(count))};
     for (i64 i = 0; i < count; ++i) ++next[bucket_of[i] + 1];
     for (int b = 0; b < buckets(); ++b) next[b + 1] += next[b];
@@ -108,11 +111,22 @@ class Shelves {
   }
 
  private:
+  // Edges of equal weight are cut by their numbers, a block at a time, or a common weight would
+  // fill one bucket, and leave it to one thread.
+  DEVICE Splitters splitters_for(i64 block_begin) const {
+    Splitters splitters = splitters_;
+    for (int b = 1; b < buckets(); ++b) {
+      if (block_begin < splitter_numbers_[b]) splitters.give_up_ties(b);
+    }
+    return splitters;
+  }
+
   DEVICE u32* starts_of(i64 block) { return starts_.get() + block * (buckets() + 1); }
 
   Selection selection_;
   Candidate* const room_;
   Splitters splitters_;
+  u32 splitter_numbers_[Splitters::MAX_BUCKETS];
   i64 blocks_;
   std::unique_ptr<u32[]> starts_;
   std::atomic<i64> used_{0};

@@ -67,10 +67,15 @@ class Splitters {
   template <class Item>
   Splitters(const Item* sample, i64 size, i64 wanted) {
     while (2 * count_ <= minimum<i64>(minimum(wanted, size), MAX_BUCKETS)) count_ *= 2;
-    for (int b = 1; b < count_; ++b) keys_[b] = sort_key(sample[b * size / count_]);
+    for (int b = 1; b < count_; ++b) keys_[b] = sort_key(sample[rank_of(b, size)]);
   }
 
   int count() const { return count_; }
+  // Where a bucket's splitter stands in the sample.
+  i64 rank_of(int bucket, i64 size) const { return bucket * size / count_; }
+  // Keys that equal this bucket's splitter will go to an earlier bucket. The caller does the same
+  // for every later bucket with that splitter, so that the splitters stay in order.
+  void give_up_ties(int bucket) { keys_[bucket] += keys_[bucket] < LLONG_MAX; }
 
   // Several searches go side by side, since each step of one waits for the last.
   template <class Item>

@@ -65,6 +65,8 @@ def check(edges, weights, device, maximum=False):
 def weights_like(kind, m, rng):
     if kind == "ties":
         return rng.integers(-2, 3, m).astype(np.int8)
+    if kind == "extreme ties":
+        return rng.choice([-(2**63), 1 - 2**63, 2**63 - 2, 2**63 - 1], m, p=[0.1, 0.1, 0.4, 0.4])
     if kind == "last bits":
         close = 1 + rng.integers(0, m // 2 + 1, m) * np.finfo(float).eps
         return np.where(rng.random(m) < 0.01, -1e300, close)
@@ -81,7 +83,18 @@ def weights_like(kind, m, rng):
     return np.ones(m, bool) if kind == "equal" else rng.normal(size=m).astype(kind)
 
 
-KINDS = ["ties", "last bits", "past 2^53", "unsigned", "special", "sorted", "equal", "f4", "f8"]
+KINDS = [
+    "ties",
+    "extreme ties",
+    "last bits",
+    "past 2^53",
+    "unsigned",
+    "special",
+    "sorted",
+    "equal",
+    "f4",
+    "f8",
+]
 
 
 @given(small_graphs(), strategies.sampled_from(KINDS), strategies.booleans())
