@@ -68,9 +68,13 @@ class _Part(NamedTuple):
     number_rows: Array = None
 
 
+def _rows_at(rows: Array, kept: Array) -> Array:
+    return kept.astype(np.int32) if rows is None else rows[kept]
+
+
 def _chosen(rows: Array, is_kept: Array) -> Array:
     (kept,) = is_kept.nonzero()
-    return kept.astype(np.int32) if rows is None else rows[kept]
+    return _rows_at(rows, kept)
 
 
 def _is_filled(keys: pa.Array) -> Array:
@@ -255,11 +259,14 @@ def _by_sort(numbers: Numbers, rows: Array) -> list[KeyValues]:
     words, sorts = numbers
     if sorts is None:
         return [KeyValues(Sort.INTEGER.name, words, rows)]
+    found = []
     with device_of(words).activate():
-        masks = ((sort.name, sorts == sort.value) for sort in Sort)
-        return [
-            KeyValues(name, words[mask], _chosen(rows, mask)) for name, mask in masks if mask.any()
-        ]
+        for sort in Sort:
+            # Positions, since indexing by an unpredictable mask takes several times as long.
+            (kept,) = (sorts == sort.value).nonzero()
+            if kept.size:
+                found.append(KeyValues(sort.name, words[kept], _rows_at(rows, kept)))
+    return found
 
 
 def _compound(parts: list[_Part], count: int) -> list[KeyValues]:
