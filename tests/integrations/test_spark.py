@@ -79,6 +79,13 @@ def test_a_null_id(spark, row):
     assert gpuconn.spark.cluster_pairs(frame, allow_missing=True).count() == 501
 
 
+def test_a_fault_late_in_a_partition_says_where_its_rows_count_from(spark):
+    frame = spark.range(0, 1000, 1, 2).selectExpr("id as a", "nullif(id, 930) + 1 as b")
+    place = r"partition 1, after its first 400 rows: .*b\[30\] .* is null"
+    with pytest.raises(gpuconn.InputError, match=place):
+        gpuconn.spark.cluster_pairs(frame, max_task_rows=200)
+
+
 def test_bad_arguments(spark):
     frame = spark.createDataFrame([(1, 2, 0.5)], "a long, b long, p double")
     with pytest.raises(gpuconn.InputError, match="no column 'q'"):
