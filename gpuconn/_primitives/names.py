@@ -52,7 +52,7 @@ class NameIndex:
         if self._names.dtype == object:
             self._position = {name: k for k, name in enumerate(self._names.tolist())}
         else:
-            # Which is quick if they are sorted.
+            # A stable sort is quick where the names are sorted already.
             self._order = np.argsort(self._names, kind="stable")
 
     def _of_integers(self, wanted: list[object]) -> Array:

@@ -79,10 +79,8 @@ def shapes(device=None):
 
 def corners():
     # As if every message were a huge one.
-    exchange.MESSAGE_BYTES, exchange._MAX_UNCHECKED_ITEMS = (
-        1000,
-        100,
-    )
+    exchange.MESSAGE_BYTES = 1000
+    exchange._MAX_UNCHECKED_ITEMS = 100
     check(shape_edges("road", 400), holders=1)
     check((2, np.empty(0, int), np.empty(0, int)), WORLD.size)
     check(shape_edges("sparse", 300), 1, comm=WORLD.Split(WORLD.rank % 2))
